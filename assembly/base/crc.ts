@@ -1,0 +1,76 @@
+// Table-driven CRCs, all least significant bit first (RFC 1662 appendix C, RFC 4815 section 2.1).
+// The tables are filled at start-up, which spares their flash.
+import { HAS_ROHC, HAS_SEGMENTS } from "../config";
+import { load8 } from "./bytes";
+
+const SMALL_TABLE: i32 = HAS_ROHC ? 256 : 1;
+export const CRC3_TABLE = memory.data(SMALL_TABLE);
+export const CRC7_TABLE = memory.data(SMALL_TABLE);
+const CRC8_TABLE = memory.data(SMALL_TABLE);
+/** Slice N holds the FCS of a byte that N zero bytes follow. */
+const FCS16_TABLE = memory.data(4 * 512, 4);
+const FCS32_TABLE = memory.data(HAS_SEGMENTS ? 1024 : 4, 4);
+
+export const CRC3_INITIAL: u32 = 0x07;
+export const CRC7_INITIAL: u32 = 0x7f;
+export const CRC8_INITIAL: u32 = 0xff;
+export const FCS16_INITIAL: u32 = 0xffff;
+/** The FCS-16 of a frame together with its own FCS. */
+export const FCS16_GOOD: u32 = 0xf0b8;
+
+function divide(value: u32, polynomial: u32, bits: u32): u32 {
+  for (; bits > 0; bits--) value = (value >> 1) ^ (value & 1 ? polynomial : 0);
+  return value;
+}
+
+export function fillCrcTables(): void {
+  for (let byte: u32 = 0; byte < 256; byte++) {
+    for (let slice: u32 = 0; slice < 4; slice++) {
+      store<u16>(FCS16_TABLE + slice * 512 + byte * 2, divide(byte, 0x8408, 8 + slice * 8));
+    }
+    if (HAS_ROHC) {
+      store<u8>(CRC3_TABLE + byte, divide(byte, 0x06, 8));
+      store<u8>(CRC7_TABLE + byte, divide(byte, 0x79, 8));
+      store<u8>(CRC8_TABLE + byte, divide(byte, 0xe0, 8));
+    }
+    if (HAS_SEGMENTS) store<u32>(FCS32_TABLE + byte * 4, divide(byte, 0xedb88320, 8));
+  }
+}
+
+/** Adds the low byte of `byte` to a CRC of at most 8 bits. */
+export function crcByte(table: usize, crc: u32, byte: u32): u32 {
+  return load8(table + ((crc ^ byte) & 0xff));
+}
+
+export function crcBytes(table: usize, crc: u32, data: usize, size: u32): u32 {
+  for (const end = data + size; data < end; data++) crc = crcByte(table, crc, load8(data));
+  return crc;
+}
+
+export function crc8(crc: u32, data: usize, size: u32): u32 {
+  return crcBytes(CRC8_TABLE, crc, data, size);
+}
+
+export function fcs16Byte(fcs: u32, byte: u32): u32 {
+  return (fcs >> 8) ^ u32(load<u16>(((fcs ^ byte) & 0xff) << 1, FCS16_TABLE));
+}
+
+/** Adds four bytes, as one little-endian load gives them. */
+export function fcs16Word(fcs: u32, word: u32): u32 {
+  const mixed = fcs ^ word;
+  return (
+    u32(load<u16>((mixed & 0xff) << 1, FCS16_TABLE + 3 * 512)) ^
+    u32(load<u16>(((mixed >> 8) & 0xff) << 1, FCS16_TABLE + 2 * 512)) ^
+    u32(load<u16>(((mixed >> 16) & 0xff) << 1, FCS16_TABLE + 512)) ^
+    u32(load<u16>((mixed >> 24) << 1, FCS16_TABLE))
+  );
+}
+
+/** The finished FCS-32 of some bytes. */
+export function fcs32(data: usize, size: u32): u32 {
+  let fcs = u32.MAX_VALUE;
+  for (const end = data + size; data < end; data++) {
+    fcs = (fcs >> 8) ^ load<u32>(((fcs ^ load8(data)) & 0xff) << 2, FCS32_TABLE);
+  }
+  return ~fcs;
+}

@@ -1,0 +1,27 @@
+// What the core tells the embedder: counters and status words.
+import { COUNTER_COUNT, Counter, Result, STATUS_COUNT, Status } from "../abi";
+
+const counters = memory.data(COUNTER_COUNT * 4, 4);
+const statuses = memory.data(STATUS_COUNT * 4, 4);
+
+export function counterValue(counter: Counter): u32 {
+  return load<u32>(counters + counter * 4);
+}
+
+export function count(counter: Counter, amount: u32): void {
+  store<u32>(counters + counter * 4, counterValue(counter) + amount);
+}
+
+/** Counts a refusal. */
+export function drop(reason: Counter): Result {
+  count(reason, 1);
+  return Result.Dropped;
+}
+
+export function statusValue(status: Status): u32 {
+  return load<u32>(statuses + status * 4);
+}
+
+export function report(status: Status, value: u32): void {
+  store<u32>(statuses + status * 4, value);
+}

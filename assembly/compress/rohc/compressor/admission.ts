@@ -1,0 +1,180 @@
+// Which flows get a context, and which CID.
+//
+// A context pays only for a flow that lasts. A new flow gets one at once if one is free and its
+// socket is new. Otherwise it must be seen twice, and even then it cannot evict a running flow.
+import { RohcMode } from "../../../abi";
+import { Clock } from "../../../base/clock";
+import { random } from "../../../base/random";
+import { HAS_LISTS, HAS_ROHC, ROHC_CONTEXTS } from "../../../config";
+import { Channel } from "../channel";
+import { HIGHEST_SMALL_CID } from "../framework";
+import { Header } from "../header";
+import { forgetSentLists } from "../lists/sent";
+import { hasRtp, Profile } from "../profile";
+import { Stale } from "../stale";
+import { CONTEXT_BYTES, Context, contextAt } from "./context";
+import { belongsTo, flowKey, identifyWith, socketKey } from "./identity";
+import { isOnRtpPort, looksLikeRtcp } from "./parse";
+
+export const NO_CONTEXT = changetype<Context>(0);
+const NO_CID: u32 = 0xffff;
+const RUNNING_PACKETS: u32 = 8;
+const IDLE_MS: u32 = 3000;
+/** Idleness by the channel's packet count, for embedders without a clock. */
+const IDLE_USES: u32 = 16384;
+/** A flow moves to CID 0 once that would have saved the cost of the move: four IR packets. */
+const MOVE_COST_HEADERS: u32 = 4;
+
+const BUCKET_COUNT: u32 = HAS_ROHC ? 1 << (32 - clz<u32>(ROHC_CONTEXTS)) : 1;
+/** Each holds the first CID with that hash, plus one. */
+const buckets = memory.data(BUCKET_COUNT * 2, 2);
+const SIGHTING_COUNT: u32 = BUCKET_COUNT * 2;
+/** Hashes of flows that were seen and not admitted. */
+const sightings = memory.data(SIGHTING_COUNT * 2, 2);
+
+let uses: u32 = 0;
+let zeroUses: u32 = 0;
+
+function bucketOf(key: u32): usize {
+  return buckets + (key & (BUCKET_COUNT - 1)) * 2;
+}
+
+function highestCid(): u32 {
+  return Channel.sendsLargeCids() ? Channel.maxCid : min(Channel.maxCid, HIGHEST_SMALL_CID);
+}
+
+function release(context: Context): void {
+  if (context.packets == 0) return;
+  if (HAS_LISTS && context.flow.hasLists) forgetSentLists(context.flow);
+  context.packets = 0;
+  let link = bucketOf(context.key);
+  while (load<u16>(link) != context.cid + 1) {
+    link = changetype<usize>(contextAt(u32(load<u16>(link)) - 1)) + offsetof<Context>("next");
+  }
+  store<u16>(link, context.next);
+}
+
+export function releaseAllContexts(): void {
+  for (let cid: u32 = 0; cid < ROHC_CONTEXTS; cid++) {
+    release(contextAt(cid));
+    contextAt(cid).flow.mode = 0;
+    contextAt(cid).needsAck = false;
+  }
+}
+
+function isRunning(context: Context): bool {
+  return (
+    context.packets >= RUNNING_PACKETS &&
+    Clock.since(context.pace.lastAt) < IDLE_MS &&
+    uses - context.lastUse < IDLE_USES
+  );
+}
+
+/** CID 0 costs no byte. RTCP leaves it free for the call that it belongs to. */
+function freeCid(profile: Profile): u32 {
+  const leavesZero = profile == Profile.Udp && looksLikeRtcp();
+  for (let cid: u32 = leavesZero ? 1 : 0; cid <= highestCid(); cid++) {
+    if (contextAt(cid).packets == 0) return cid;
+  }
+  return contextAt(0).packets == 0 ? 0 : NO_CID;
+}
+
+/** The least recently used context among those that do not run, or failing that among all. */
+function victimCid(mayEvictRunning: bool): u32 {
+  let victim = NO_CID;
+  let highest: u32 = 0;
+  for (let cid: u32 = 0; cid <= highestCid(); cid++) {
+    const context = contextAt(cid);
+    const isSpared = isRunning(context) || (context.flow.profile == Profile.Uncompressed && !mayEvictRunning);
+    const score = min(uses - context.lastUse, 0x3fffffff) + (isSpared ? 1 : 0x40000000);
+    if (score <= highest || (isSpared && !mayEvictRunning)) continue;
+    highest = score;
+    victim = cid;
+  }
+  return victim;
+}
+
+function wasSighted(profile: Profile): bool {
+  const key = flowKey(profile);
+  const sighting = sightings + (key & (SIGHTING_COUNT - 1)) * 2;
+  const mark = u16(key >> 16) | 1;
+  const wasThere = load<u16>(sighting) == mark;
+  store<u16>(sighting, wasThere ? 0 : mark);
+  return wasThere;
+}
+
+/** Starts the packet's flow in a context (RFC 4815 section 7.2). */
+function open(cid: u32, profile: Profile): Context {
+  const context = contextAt(cid);
+  const flow = context.flow;
+  const inherits = flow.mode != 0 && flow.profile == profile;
+  const mode = inherits ? flow.mode : u8(RohcMode.Unidirectional);
+  const needsAck = context.needsAck || context.isChangingMode || flow.mode == RohcMode.Reliable;
+  // A late ACK for the old flow must not pass for one of the new.
+  const sn = flow.mode != 0 ? flow.sn : random();
+  release(context);
+  memory.fill(changetype<usize>(context), 0, CONTEXT_BYTES);
+  identifyWith(flow, profile);
+  flow.mode = mode;
+  flow.sn = sn & 0xffff;
+  context.needsAck = needsAck;
+  context.cid = u16(cid);
+  context.key = socketKey(profile);
+  context.next = load<u16>(bucketOf(context.key));
+  store<u16>(bucketOf(context.key), cid + 1);
+  context.packets = 1;
+  context.lastUse = uses;
+  context.zeroUsesSeen = u16(zeroUses);
+  context.pace.restart();
+  context.window.restart(Stale.STATIC | (needsAck && profile != Profile.Uncompressed ? Stale.MODE : 0));
+  return context;
+}
+
+function admit(profile: Profile, isSocketNew: bool): Context {
+  const isSure = profile == Profile.Uncompressed || (hasRtp(profile) && isOnRtpPort());
+  let cid = freeCid(profile);
+  if (!isSure && !(isSocketNew && cid != NO_CID) && !wasSighted(profile)) return NO_CONTEXT;
+  if (
+    hasRtp(profile) &&
+    !isRunning(contextAt(0)) &&
+    !(contextAt(0).packets != 0 && hasRtp(contextAt(0).flow.profile) && cid != NO_CID)
+  )
+    cid = 0;
+  if (cid == NO_CID) cid = victimCid(profile == Profile.Uncompressed);
+  return cid != NO_CID ? open(cid, profile) : NO_CONTEXT;
+}
+
+function deservesCidZero(context: Context): bool {
+  const rivals: u32 = 2 * u32(u16(zeroUses - context.zeroUsesSeen));
+  context.zeroUsesSeen = u16(zeroUses);
+  context.lead = u16(u32(context.lead) + 1 > rivals ? min<u32>(u32(context.lead) + 1 - rivals, 0xffff) : 0);
+  if (Channel.sendsLargeCids() || context.flow.profile == Profile.Uncompressed) return false;
+  return context.lead > MOVE_COST_HEADERS * (u32(Header.transport - Header.ip(0)) + 20);
+}
+
+function use(context: Context, profile: Profile): Context {
+  context.lastUse = uses;
+  if (context.packets != u32.MAX_VALUE) context.packets++;
+  if (context.cid == 0) {
+    zeroUses++;
+  } else if (deservesCidZero(context)) {
+    release(context);
+    return open(0, profile);
+  }
+  return context;
+}
+
+/** The context for the packet at hand under a profile, or NO_CONTEXT. Uncompressed always gets one. */
+export function contextFor(profile: Profile): Context {
+  const key = socketKey(profile);
+  let isSocketNew = true;
+  uses++;
+  for (let link: u32 = load<u16>(bucketOf(key)); link != 0; link = contextAt(link - 1).next) {
+    const context = contextAt(link - 1);
+    if (context.key != key) continue;
+    if (belongsTo(context.flow, profile)) return use(context, profile);
+    // A socket's other datagrams, such as RTCP, need not wait because it has an RTP flow.
+    if (hasRtp(profile) || context.flow.profile == profile) isSocketNew = false;
+  }
+  return admit(profile, isSocketNew);
+}

@@ -1,0 +1,105 @@
+import { Headerless, Status } from "../../../abi";
+import { Clock } from "../../../base/clock";
+import { Writer } from "../../../base/cursor";
+import { Frame, HEAD_BYTES } from "../../../base/frame";
+import { report } from "../../../base/report";
+import { HAS_LISTS, HAS_LLA, HAS_SEGMENTS, ROHC_CONTEXTS } from "../../../config";
+import { keepForAlternatives } from "../assisted/sender";
+import { Channel } from "../channel";
+import { Flow } from "../flow";
+import { FEEDBACK_BYTES } from "../formats/feedback";
+import { protocolFor } from "../framework";
+import { Header } from "../header";
+import { CSRC_POSITION, hasAnyList } from "../lists/list";
+import { provideSentList } from "../lists/sent";
+import { isTrailerWhole, nullEspLevel, shortenTrailer } from "../lists/trailer";
+import { piggyback } from "../outbox";
+import { Profile } from "../profile";
+import { canSegment, shape } from "../segments/shaper";
+import { Stale } from "../stale";
+import { contextFor, NO_CONTEXT } from "./admission";
+import { Context, contextAt } from "./context";
+import { resendContext } from "./feedback";
+import { noteSent, writeHeader, writeUncompressedHeader } from "./packets";
+import { parseIpHeaders, parseTransport, plainProfile, rtpProfile } from "./parse";
+
+/** How long a flow that the decompressor rejected stays uncompressed (RFC 3095 section 6.4). */
+const REJECTED_MS: u32 = 60000;
+/** The most by which an IR header without lists outgrows the headers that it stands for. */
+const IR_GROWTH: u32 = 16;
+
+export function reinitializeContexts(): void {
+  for (let cid: u32 = 0; cid < ROHC_CONTEXTS; cid++) {
+    if (contextAt(cid).packets != 0) resendContext(contextAt(cid));
+  }
+}
+
+function providesLists(flow: Flow): bool {
+  for (let index: u32 = 0; index < flow.levelCount; index++) {
+    if (!provideSentList(flow, index)) return false;
+  }
+  return provideSentList(flow, CSRC_POSITION);
+}
+
+function findContext(frame: Frame): Context {
+  if (!parseIpHeaders(frame.body, frame.bodySize)) return NO_CONTEXT;
+  let profile = rtpProfile();
+  let context = profile != Profile.Uncompressed ? contextFor(profile) : NO_CONTEXT;
+  if (context == NO_CONTEXT) {
+    profile = plainProfile();
+    if (profile != Profile.Uncompressed) context = contextFor(profile);
+    if (context == NO_CONTEXT) return NO_CONTEXT;
+  }
+  if (context.isRejected && Clock.since(context.irAt) < REJECTED_MS) return NO_CONTEXT;
+  context.isRejected = false;
+  parseTransport(profile);
+  return !HAS_LISTS || !hasAnyList() || providesLists(context.flow) ? context : NO_CONTEXT;
+}
+
+/** The head starts late, so that feedback can go in front of it. */
+function beginHead(frame: Frame): usize {
+  Writer.open(frame.head + FEEDBACK_BYTES, HEAD_BYTES - FEEDBACK_BYTES);
+  return Writer.at;
+}
+
+function endHead(frame: Frame, context: Context, head: usize, replaced: u32): void {
+  frame.head = head;
+  frame.replaceHeader(protocolFor(Channel.sendsLargeCids()), u32(Writer.at - head), replaced);
+  noteSent(context);
+  report(Status.RohcCid, context.cid);
+  report(Status.RohcSequenceNumber, context.flow.sn);
+}
+
+function compressWithProfile(frame: Frame, room: u32): bool {
+  const context = findContext(frame);
+  if (context == NO_CONTEXT) return false;
+  const end = frame.body + frame.bodySize;
+  const head = beginHead(frame);
+  writeHeader(context, frame.bodySize + IR_GROWTH <= room);
+  const size = u32(Writer.at - head) + u32(end - Header.payload);
+  if (Writer.failed || (size > room && !(HAS_SEGMENTS && canSegment(size)))) {
+    // The sequence number has moved on without a packet, which would look like a loss.
+    context.window.markStale(Stale.DYNAMIC);
+    return false;
+  }
+  endHead(frame, context, head, u32(Header.payload - frame.body));
+  if (HAS_LISTS && Header.payloadEnd != end && !isTrailerWhole(nullEspLevel(context.flow))) {
+    frame.bodySize = u32(shortenTrailer(end) - frame.body);
+  }
+  if (HAS_LLA) keepForAlternatives(context, frame);
+  return true;
+}
+
+export function compressRohc(frame: Frame, room: u32): bool {
+  if (!compressWithProfile(frame, room)) {
+    report(Status.Headerless, Headerless.NotRtp);
+    // PPP carries such a packet as it is, which is shorter (RFC 3241 section 5.1).
+    if (!Channel.isStandAlone) return false;
+    const context = contextFor(Profile.Uncompressed);
+    const head = beginHead(frame);
+    endHead(frame, context, head, writeUncompressedHeader(context, frame.body));
+    if (HAS_LLA) keepForAlternatives(context, frame);
+  }
+  if (!HAS_SEGMENTS || !shape(frame, room)) piggyback(frame, room);
+  return true;
+}

@@ -1,0 +1,87 @@
+// How the compressor acts on feedback (RFC 3095 sections 5.4.1, 5.5.1 and 5.6).
+import { Counter, RohcMode } from "../../../abi";
+import { Clock } from "../../../base/clock";
+import { count, drop } from "../../../base/report";
+import { ROHC_CONTEXTS } from "../../../config";
+import { Channel } from "../channel";
+import { AckType, Feedback, OptionType, readFeedback } from "../formats/feedback";
+import { Profile } from "../profile";
+import { Stale } from "../stale";
+import { Context, contextAt } from "./context";
+
+const feedback = changetype<Feedback>(memory.data(offsetof<Feedback>(), 4));
+
+/** An IR packet may meet a decompressor that has lost the mode too. */
+export function resendContext(context: Context): void {
+  const flow = context.flow;
+  const hasModes = flow.profile != Profile.Uncompressed;
+  context.isAcknowledged = false;
+  context.window.markStale(Stale.STATIC | (hasModes && flow.mode == RohcMode.Reliable ? Stale.MODE : 0));
+}
+
+function takeModeRequest(context: Context): void {
+  const flow = context.flow;
+  if (feedback.mode == 0 || feedback.mode == flow.mode || context.isChangingMode) return;
+  if (!feedback.has(OptionType.Crc)) return;
+  // Section 5.6.2: U-mode and O-mode share their formats, so this change needs no handshake.
+  const isImmediate = flow.mode == RohcMode.Unidirectional && feedback.mode == RohcMode.Optimistic;
+  flow.mode = feedback.mode;
+  if (isImmediate) return;
+  context.isChangingMode = true;
+  context.window.markStale(Stale.MODE);
+}
+
+function takeAck(context: Context): void {
+  if (feedback.has(OptionType.SnNotValid)) return;
+  if (context.isChangingMode && !feedback.has(OptionType.Crc)) return;
+  if (!context.window.acknowledge(feedback.sn, min<u32>(feedback.snBits, 16))) return;
+  const pending = context.window.pending;
+  if (!(pending & Stale.STATIC)) context.isAcknowledged = true;
+  if (pending & (Stale.STATIC | Stale.MODE)) return;
+  context.isChangingMode = false;
+  context.needsAck = false;
+}
+
+function takeOptions(context: Context): void {
+  if (feedback.has(OptionType.Clock)) Channel.peerClockMs = feedback.clock;
+  if (feedback.has(OptionType.Jitter)) context.peerJitter = max(context.peerJitter, feedback.jitter);
+  if (feedback.has(OptionType.Loss)) context.peerLoss = feedback.loss;
+  if (feedback.has(OptionType.VerificationRequest)) context.isVerificationDue = true;
+  const isRefusal = feedback.has(OptionType.Reject) || feedback.has(OptionType.ContextMemory);
+  if (isRefusal && feedback.has(OptionType.Crc)) {
+    context.isRejected = true;
+    context.irAt = Clock.now;
+    resendContext(context);
+  }
+}
+
+/** RFC 5795 section 5.4.5. */
+function takeUncompressedFeedback(context: Context): void {
+  if (feedback.ackType != AckType.Ack) {
+    resendContext(context);
+    return;
+  }
+  context.flow.mode = u8(RohcMode.Optimistic);
+  context.needsAck = false;
+  context.window.restart(0);
+}
+
+/** Takes the feedback data that fills the Reader. */
+export function takeFeedback(largeCids: bool): void {
+  if (!readFeedback(feedback, largeCids) || feedback.cid >= ROHC_CONTEXTS || contextAt(feedback.cid).packets == 0) {
+    drop(Counter.DropRohcFeedback);
+    return;
+  }
+  count(Counter.RohcFeedbackReceived, 1);
+  const context = contextAt(feedback.cid);
+  if (context.flow.profile == Profile.Uncompressed) {
+    takeUncompressedFeedback(context);
+    return;
+  }
+  if (feedback.ackType == AckType.Ack) takeAck(context);
+  // An IR-DYN packet would pass its CRC on the static part of the CID's last flow.
+  else if (feedback.ackType == AckType.Nack && context.isAcknowledged) context.window.markStale(Stale.DYNAMIC);
+  else resendContext(context);
+  takeOptions(context);
+  takeModeRequest(context);
+}

@@ -1,0 +1,60 @@
+// When a packet must say more than its changes need: to refresh the context, to give R-mode a new
+// reference, or to spare the decompressor a doubt.
+import { RohcMode, Setting } from "../../../abi";
+import { Clock } from "../../../base/clock";
+import { setting } from "../../../base/settings";
+import { ROHC_WINDOW } from "../../../config";
+import { Header } from "../header";
+import { generatesSn } from "../profile";
+import { Stale } from "../stale";
+import { Context } from "./context";
+import { Observed } from "./observe";
+
+/** A slow flow is not refreshed by time more often than this, in packets. */
+const FEWEST_PACKETS: u32 = 8;
+const DYNAMIC_REFRESHES_PER_IR: u32 = 4;
+/** R-0 reaches 62 packets past its reference, which leaves 30 for the ACK to come. */
+const RELIABLE_UPDATE_PERIOD: u32 = 32;
+
+function isDue(packets: u32, since: u32, share: u32): bool {
+  if (packets * share >= setting(Setting.RohcRefreshPackets)) return true;
+  return packets >= FEWEST_PACKETS && Clock.since(since) >= setting(Setting.RohcRefreshMs) / share;
+}
+
+/** RFC 3095 section 5.3.1.1.2. A refresh is one packet: if it is lost, so little else is. */
+export function refreshDue(context: Context, mayUseIr: bool): u32 {
+  if (context.flow.mode != RohcMode.Unidirectional) return 0;
+  if (mayUseIr && isDue(context.packets - context.irPacket, context.irAt, 1)) return Stale.STATIC;
+  return isDue(context.packets - context.dynamicPacket, context.dynamicAt, DYNAMIC_REFRESHES_PER_IR)
+    ? Stale.DYNAMIC
+    : 0;
+}
+
+/**
+ * A pause or a jump before the compressor looks like an outage to the decompressor, which then
+ * wants proof (see decompressor/repair.ts). Returns what the packet must carry to give it.
+ */
+export function proofDue(context: Context): u32 {
+  if (Observed.step == 1 && !Observed.isLate) return 0;
+  const flow = context.flow;
+  if (generatesSn(flow.profile) || flow.mode == RohcMode.Reliable) return 0;
+  const isDoubtful = context.hasSoundChecksum
+    ? !Header.checksumHolds(flow)
+    : Observed.isUnexplained && context.pace.isRegular;
+  if (isDoubtful) return Stale.DYNAMIC;
+  const isJump = Observed.step > i32(setting(Setting.RohcRepeats));
+  return isJump ? Stale.atLevel(0, Stale.WHOLE_ID) | Stale.atLevel(1, Stale.WHOLE_ID) : 0;
+}
+
+/** RFC 3095 section 5.5.1.2: whether this R-mode packet should become a reference. */
+export function isUpdateDue(context: Context): bool {
+  if (context.flow.mode != RohcMode.Reliable) return false;
+  if (context.window.pending & Stale.COVERAGE) return true;
+  return context.uncheckedRun >= (context.window.unsent != 0 ? 3 : RELIABLE_UPDATE_PERIOD);
+}
+
+/** How many headers the window keeps; 0 for all that are not acknowledged. */
+export function windowWidth(context: Context): u32 {
+  if (context.flow.mode == RohcMode.Reliable || context.isChangingMode || context.needsAck) return 0;
+  return min(max(setting(Setting.RohcRepeats), u32(context.peerLoss) + 1), ROHC_WINDOW);
+}

@@ -1,0 +1,72 @@
+// Feedback that waits to go to the peer's compressor, in front of a header or in a packet of its own.
+import { Counter } from "../../abi";
+import { Frame } from "../../base/frame";
+import { count } from "../../base/report";
+import { HAS_ROHC, ROHC_CONTEXTS } from "../../config";
+import { Channel } from "./channel";
+import { AckType, FEEDBACK_BYTES, Feedback, writeFeedback } from "./formats/feedback";
+import { HIGHEST_SMALL_CID, protocolFor } from "./framework";
+
+const CAPACITY: u32 = ROHC_CONTEXTS < 16 ? ROHC_CONTEXTS : 16;
+const ENTRY_BYTES: u32 = offsetof<Feedback>();
+
+const entries = memory.data(HAS_ROHC ? CAPACITY * ENTRY_BYTES : 4, 4);
+const element = memory.data(FEEDBACK_BYTES);
+let waiting: u32 = 0;
+/** A packet has left since the oldest entry came, and did not take it. */
+let wasPassedOver: bool = false;
+
+function entryAt(index: u32): Feedback {
+  return changetype<Feedback>(entries + index * ENTRY_BYTES);
+}
+
+export function emptyOutbox(): void {
+  waiting = 0;
+}
+
+/** A CID has one entry, since newer feedback says all that older did. If none is free, the last gives way. */
+export function postFeedback(cid: u32, ackType: AckType): Feedback {
+  let index: u32 = 0;
+  while (index < waiting && entryAt(index).cid != cid) index++;
+  index = min(index, CAPACITY - 1);
+  waiting = max(waiting, index + 1);
+  const feedback = entryAt(index);
+  feedback.clear();
+  feedback.cid = u16(cid);
+  feedback.ackType = u8(ackType);
+  return feedback;
+}
+
+function removeOldest(): void {
+  memory.copy(entries, entries + ENTRY_BYTES, --waiting * ENTRY_BYTES);
+  wasPassedOver = false;
+  count(Counter.RohcFeedbackSent, 1);
+}
+
+/** All CIDs in a packet have one size (RFC 3241 section 4). */
+function needsLargeCids(): bool {
+  return Channel.sendsLargeCids() || entryAt(0).cid > HIGHEST_SMALL_CID;
+}
+
+export function piggyback(frame: Frame, room: u32): void {
+  if (waiting == 0 || needsLargeCids() != Channel.sendsLargeCids()) return;
+  const size = writeFeedback(entryAt(0), needsLargeCids(), element);
+  if (frame.size + size > room) return;
+  frame.head -= size;
+  frame.headSize += size;
+  memory.copy(frame.head, element, size);
+  removeOldest();
+}
+
+/** While IP packets wait, feedback lets one of them go first, in case it can ride along. */
+export function intersperse(frame: Frame, isIdle: bool): bool {
+  if (waiting == 0) return false;
+  if (!isIdle && !wasPassedOver) {
+    wasPassedOver = true;
+    return false;
+  }
+  frame.carry(protocolFor(needsLargeCids()), 0, 0);
+  frame.headSize = writeFeedback(entryAt(0), needsLargeCids(), frame.head);
+  removeOldest();
+  return true;
+}

@@ -1,0 +1,42 @@
+// Compile-time sizes. A preset defines each TL_ name; asconfig.json holds the built-in presets.
+// The build reads the @range of each constant to check presets that users write.
+
+/** The longest IP packet, and so the largest MRU. @range 128 32768 */
+export const MAX_PACKET: u32 = TL_MAX_PACKET;
+/** Bytes of send queue. A packet takes its length plus 4, rounded up to 4. @range 132 1048576 */
+export const QUEUE_BYTES: u32 = TL_QUEUE_BYTES;
+/** Bytes of queue for PPP's own packets, which bounds the longest reply. @range 256 65536 */
+export const CONTROL_BYTES: u32 = TL_CONTROL_BYTES;
+/** Bytes that one `transmit` or `receive` call moves. @range 16 4096 */
+export const LINE_BYTES: u32 = TL_LINE_BYTES;
+/** VJ connection slots in each direction; 0 leaves VJ out. @range 0 256 */
+export const VJ_SLOTS: u32 = TL_VJ_SLOTS;
+/** ROHC contexts in each direction; 0 leaves ROHC out. @range 0 16384 */
+export const ROHC_CONTEXTS: u32 = TL_ROHC_CONTEXTS;
+/** References in a ROHC compressor's window: the most that RohcRepeats can be. @range 4 12 */
+export const ROHC_WINDOW: u32 = TL_ROHC_WINDOW;
+/** Nested IP headers that the ROHC decompressor takes. @range 2 8 */
+export const ROHC_IP_HEADERS: u32 = TL_ROHC_IP_HEADERS;
+/** CSRC and extension header lists that ROHC keeps in each direction. @range 0 255 */
+export const ROHC_LISTS: u32 = TL_ROHC_LISTS;
+/** Bytes of one such list. @range 60 1024 */
+export const ROHC_LIST_BYTES: u32 = TL_ROHC_LIST_BYTES;
+/** Bytes of the longest segmented ROHC packet; 0 leaves segmentation out. @range 0 65535 */
+export const ROHC_MRRU: u32 = TL_ROHC_MRRU;
+/** Bytes held for ROHC's reverse decompression; 0 leaves it out. @range 0 1048576 */
+export const ROHC_REVERSE_BYTES: u32 = TL_ROHC_REVERSE_BYTES;
+/** 1 builds ROHC's link-layer assisted profile. @range 0 1 */
+export const ROHC_LLA: u32 = TL_ROHC_LLA;
+
+export const HAS_VJ: bool = VJ_SLOTS > 0;
+export const HAS_ROHC: bool = ROHC_CONTEXTS > 0;
+export const HAS_LISTS: bool = HAS_ROHC && ROHC_LISTS > 0;
+export const HAS_SEGMENTS: bool = HAS_ROHC && ROHC_MRRU > 0;
+export const HAS_REVERSE: bool = HAS_ROHC && ROHC_REVERSE_BYTES > 0;
+export const HAS_LLA: bool = HAS_ROHC && ROHC_LLA > 0;
+
+const VJ_HEADER: u32 = 120;
+const ROHC_HEADER: u32 = ROHC_IP_HEADERS * 40 + 20 + (HAS_LISTS ? (ROHC_IP_HEADERS + 1) * (ROHC_LIST_BYTES + 4) : 0);
+
+/** The longest header that a decompressor writes in front of a payload. */
+export const MAX_HEADER: u32 = HAS_ROHC && ROHC_HEADER > VJ_HEADER ? ROHC_HEADER : VJ_HEADER;

@@ -1,0 +1,22 @@
+// Transparency in HDLC-like framing (RFC 1662 section 4.2).
+
+export const FLAG: u32 = 0x7e;
+export const ESCAPE: u32 = 0x7d;
+export const ESCAPE_BIT: u32 = 0x20;
+/** Before LCP agrees on an Async-Control-Character-Map, every control character is in it. */
+export const DEFAULT_ACCM: u32 = 0xffffffff;
+export const FCS_SIZE: u32 = 2;
+
+export function isMapped(byte: u32, accm: u32): bool {
+  return byte < 0x20 && ((accm >> byte) & 1) != 0;
+}
+
+/**
+ * False if any of four bytes may need attention. It looks for 0x7C to 0x7F in one test, which is
+ * cheaper than a test each for the flag and the escape.
+ */
+export function isPlainWord(word: u32, accm: u32): bool {
+  const near = (word & 0xfcfcfcfc) ^ 0x7c7c7c7c;
+  if ((near - 0x01010101) & ~near & 0x80808080) return false;
+  return accm == 0 || ((word - 0x20202020) & ~word & 0x80808080) == 0;
+}

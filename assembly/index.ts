@@ -1,0 +1,228 @@
+// The core's exports. The build reads their names, types and comments to make the C header and the
+// host's bindings. Those marked @buffer trade in addresses, and are wrapped by hand in both.
+import {
+  ABI_VERSION,
+  Alternative,
+  COUNTER_COUNT,
+  Counter,
+  LIST_COUNT,
+  List,
+  Protocol,
+  Result,
+  SETTING_COUNT,
+  Setting,
+  Signal,
+  STATUS_COUNT,
+  Status,
+} from "./abi";
+import { Clock } from "./base/clock";
+import { fillCrcTables } from "./base/crc";
+import { INBOX, INBOX_BYTES, Output } from "./base/frame";
+import { seedRandom } from "./base/random";
+import { counterValue, report, statusValue } from "./base/report";
+import { change, listAppend, listItem, loadDefaults, setting } from "./base/settings";
+import { Schemes } from "./compress/schemes";
+import { LINE_BYTES, MAX_PACKET } from "./config";
+import { Deframer } from "./framing/hdlc/deframer";
+import { LINE_BUFFER } from "./link/buffers";
+import { compressInbox, decompressInbox, offerAlternative, pollSchemes } from "./link/codec";
+import { deliverNext } from "./link/delivery";
+import { pushLineBytes } from "./link/receiver";
+import { abandonLine, initSender, pullLineBytes, queueReserved, reservePacket } from "./link/sender";
+import { raise } from "./ppp/automaton";
+import { initMachines, lcp } from "./ppp/machine";
+import { initControlQueue } from "./ppp/packet";
+import { replanTimers, runTimers } from "./ppp/timers";
+import { Event } from "./ppp/transitions";
+
+/** An instance is a link or a stand-alone codec, never both: they share buffers. */
+enum Role {
+  Blank,
+  Undecided,
+  Link,
+  Codec,
+}
+
+let role: Role = Role.Blank;
+
+function raiseOnLink(event: Event): Result {
+  if (role != Role.Undecided && role != Role.Link) return Result.WrongState;
+  role = Role.Link;
+  raise(lcp, event, 0);
+  replanTimers();
+  return Result.Ok;
+}
+
+/** The version of this interface. It changes only if a released call would have to. @buffer */
+export function abiVersion(): u32 {
+  return ABI_VERSION;
+}
+
+/** The bytes of linear memory that are in use. @buffer */
+export function memorySize(): u32 {
+  return u32(__heap_base);
+}
+
+/** The first call to a new instance. The seed should differ between the two ends. @buffer */
+export function init(seed: u32): Result {
+  if (role != Role.Blank) return Result.WrongState;
+  role = Role.Undecided;
+  seedRandom(seed);
+  fillCrcTables();
+  report(Status.MaxPacket, MAX_PACKET);
+  report(Status.LineBytes, LINE_BYTES);
+  report(Status.BuiltSchemes, Schemes.serving(4) | Schemes.serving(6));
+  loadDefaults();
+  initSender();
+  initControlQueue();
+  initMachines();
+  Schemes.start(false);
+  return Result.Ok;
+}
+
+/** Changes a setting. */
+export function set(name: Setting, value: u32): Result {
+  replanTimers();
+  return change(name, value);
+}
+
+/** Reads a setting; 0 for an unknown one. */
+export function get(name: Setting): u32 {
+  return u32(name) < SETTING_COUNT ? setting(name) : 0;
+}
+
+/** Adds a value from 1 to 65535 to a list. The value 0 empties the list. */
+export function append(list: List, value: u32): Result {
+  if (u32(list) >= LIST_COUNT || list == List.RohcPacketSizesUsed) return Result.BadArgument;
+  return listAppend(list, value);
+}
+
+/** Reads a value of a list; 0 past its end. */
+export function item(list: List, index: u32): u32 {
+  return u32(list) < LIST_COUNT ? listItem(list, index) : 0;
+}
+
+/** Reads a status word; 0 for an unknown one. */
+export function status(name: Status): u32 {
+  return u32(name) < STATUS_COUNT ? statusValue(name) : 0;
+}
+
+/** Reads a counter; 0 for an unknown one. */
+export function counter(name: Counter): u32 {
+  return u32(name) < COUNTER_COUNT ? counterValue(name) : 0;
+}
+
+/**
+ * Gives the time in milliseconds, which may wrap, and runs the timers. Call it before each batch of
+ * other calls and again after. Returns the milliseconds until it is next needed.
+ */
+export function tick(now: u32): u32 {
+  Clock.now = now;
+  return runTimers();
+}
+
+/** Allows the link to come up, and to come back whenever it drops. */
+export function open(): Result {
+  return raiseOnLink(Event.Open);
+}
+
+/** Ends the link in good order. The phase is Dead once the peer has answered or been given up. */
+export function close(): Result {
+  return raiseOnLink(Event.Close);
+}
+
+/** Says that a line can carry bytes. A link has one line, number 0. */
+export function lineUp(line: u32): Result {
+  return line == 0 ? raiseOnLink(Event.Up) : Result.BadArgument;
+}
+
+/** Says that a line is gone, as when a modem loses its carrier. */
+export function lineDown(line: u32): Result {
+  if (line != 0) return Result.BadArgument;
+  abandonLine();
+  Deframer.reset();
+  return raiseOnLink(Event.Down);
+}
+
+/** The address at which to write a packet for `send`, or a Result. @buffer */
+export function reserve(size: u32): i32 {
+  return role == Role.Link ? reservePacket(size) : role == Role.Undecided ? Result.LinkDown : Result.WrongState;
+}
+
+/** Queues the packet written at the last `reserve`. Traffic class 0 leaves the choice to the link. @buffer */
+export function send(size: u32, trafficClass: u32): Result {
+  return trafficClass == 0 ? queueReserved(size) : Result.BadArgument;
+}
+
+/** The address of the buffer that `transmit` fills and `receive` reads. @buffer */
+export function lineBuffer(): usize {
+  return LINE_BUFFER;
+}
+
+/** Puts at most `most` bytes for a line in the line buffer, and returns how many. @buffer */
+export function transmit(line: u32, most: u32): i32 {
+  if (line != 0) return Result.BadArgument;
+  return role == Role.Codec ? Result.WrongState : pullLineBytes(min(most, LINE_BYTES));
+}
+
+/** Takes bytes from the line buffer until a packet awaits `deliver`, and returns how many. @buffer */
+export function receive(line: u32, size: u32): i32 {
+  if (line != 0 || size > LINE_BYTES) return Result.BadArgument;
+  return role == Role.Codec ? Result.WrongState : pushLineBytes(size);
+}
+
+/** The size of the next received packet, which lies at `output`; 0 if there is none. @buffer */
+export function deliver(): u32 {
+  return deliverNext();
+}
+
+/** The address of the packet whose size the last call returned. @buffer */
+export function output(): usize {
+  return Output.at;
+}
+
+/** Makes the instance a stand-alone codec with its present settings, and empties its contexts. */
+export function startCodec(): Result {
+  if (role != Role.Undecided && role != Role.Codec) return Result.WrongState;
+  role = Role.Codec;
+  Schemes.start(true);
+  return Result.Ok;
+}
+
+/** The address at which to write a packet for `compress` or `decompress`, or a Result. @buffer */
+export function codecBuffer(size: u32): i32 {
+  if (role != Role.Codec) return Result.WrongState;
+  return size > INBOX_BYTES ? Result.TooLong : i32(INBOX);
+}
+
+/** Compresses the IP packet in the codec buffer, and returns the size of the result at `output`. @buffer */
+export function compress(size: u32): i32 {
+  return role == Role.Codec ? compressInbox(size) : Result.WrongState;
+}
+
+/** The size of a further packet to send, a segment or feedback, at `output`; 0 if none. @buffer */
+export function poll(): i32 {
+  return role == Role.Codec ? pollSchemes() : Result.WrongState;
+}
+
+/** The size of another form of the packet just compressed, at `output`; 0 if it has none. @buffer */
+export function alternative(form: Alternative): i32 {
+  return role == Role.Codec ? offerAlternative(form) : Result.WrongState;
+}
+
+/** What the last `compress`, `poll` or `alternative` made. The far end's `decompress` needs it. */
+export function outputProtocol(): Protocol {
+  return Output.protocol;
+}
+
+/** Decompresses the packet in the codec buffer. `deliver` then gives what came of it. @buffer */
+export function decompress(protocol: Protocol, size: u32): Result {
+  return role == Role.Codec ? decompressInbox(protocol, size) : Result.WrongState;
+}
+
+/** Tells the compressors of an event outside them. */
+export function signal(event: Signal): Result {
+  if (u32(event) > u32(Signal.PreLinkPacketLoss)) return Result.BadArgument;
+  Schemes.signal(event);
+  return Result.Ok;
+}

@@ -1,0 +1,45 @@
+// The compressors without PPP, for embedders who have a link layer of their own.
+import { Alternative, Result, Setting } from "../abi";
+import { INBOX, INBOX_BYTES, Output } from "../base/frame";
+import { setting } from "../base/settings";
+import { fillAlternative } from "../compress/rohc/assisted/sender";
+import { Schemes } from "../compress/schemes";
+import { HAS_LLA, MAX_PACKET } from "../config";
+import { packetVersion } from "../wire/ip";
+import { outgoing } from "./buffers";
+import { discardUndelivered, unpack } from "./delivery";
+import { pack } from "./packing";
+
+/** The head joins its body where that lies, so the payload stays in place. */
+function joinOutgoing(): u32 {
+  Output.protocol = outgoing.protocol;
+  Output.at = outgoing.head;
+  if (outgoing.bodySize != 0) {
+    Output.at = outgoing.body - outgoing.headSize;
+    memory.copy(Output.at, outgoing.head, outgoing.headSize);
+  }
+  return outgoing.size;
+}
+
+export function compressInbox(size: u32): i32 {
+  if (size > MAX_PACKET) return Result.TooLong;
+  const version = packetVersion(INBOX, size);
+  if (version == 0) return Result.NotIp;
+  pack(setting(Setting.Schemes), version, INBOX, size, INBOX_BYTES);
+  return joinOutgoing();
+}
+
+export function pollSchemes(): u32 {
+  return Schemes.poll(setting(Setting.Schemes), outgoing, true) ? joinOutgoing() : 0;
+}
+
+export function offerAlternative(form: Alternative): i32 {
+  if (!HAS_LLA) return Result.Unsupported;
+  return fillAlternative(form, outgoing) ? joinOutgoing() : 0;
+}
+
+export function decompressInbox(protocol: u32, size: u32): Result {
+  discardUndelivered();
+  if (size > INBOX_BYTES) return Result.TooLong;
+  return min(unpack(setting(Setting.Schemes), protocol, INBOX, size), Result.Ok);
+}

@@ -1,0 +1,97 @@
+// Turns received control packets into the automaton's events (RFC 1661 sections 4.3 and 5).
+import { Counter, Protocol } from "../abi";
+import { load8, load16 } from "../base/bytes";
+import { Writer } from "../base/cursor";
+import { drop } from "../base/report";
+import { Schemes } from "../compress/schemes";
+import { Option, Verdict } from "../wire/option";
+import { raise, restart } from "./automaton";
+import { Compression } from "./compression";
+import { judgeRequest, takeReply } from "./configure";
+import { isOwnEcho, MAGIC_SIZE } from "./echo";
+import { Lcp } from "./lcp";
+import { ipcp, ipv6cp, lcp, Machine } from "./machine";
+import { resetOptions } from "./options";
+import { beginPacket, Code, ControlProtocol, nextIdentifier, Packet, QUOTED_BYTES, queuePacket } from "./packet";
+import { Event, State } from "./transitions";
+
+const INVALID: Event = -1;
+const HANDLED: Event = -2;
+/** Section 4.5. Modems answer with dozens of Naks while they wait for an address. */
+const MOST_NAKS: u16 = 100;
+
+function configureEvent(machine: Machine, packet: usize): Event {
+  const first = Packet.data(packet);
+  const end = packet + Packet.size(packet);
+  if (!Option.areWellFormed(first, end)) return INVALID;
+  if (Packet.code(packet) == Code.ConfigureRequest) {
+    if (machine.state == State.Stopped) resetOptions(machine);
+    if (machine == lcp && Lcp.provesLoop(first, end)) return Event.CatastrophicReject;
+    return judgeRequest(machine, packet) == Verdict.Ack ? Event.GoodConfigureRequest : Event.BadConfigureRequest;
+  }
+  if (machine.state >= State.ReqSent && !takeReply(machine, packet)) return INVALID;
+  if (Packet.code(packet) == Code.ConfigureAck) return Event.ConfigureAck;
+  return machine.state >= State.ReqSent && machine.naksReceived > MOST_NAKS ? Event.TimeoutExpired : Event.ConfigureNak;
+}
+
+function protocolRejectEvent(protocol: u32): Event {
+  if (protocol == ControlProtocol.Lcp) return Event.CatastrophicReject;
+  const isIpv4 = protocol == ControlProtocol.Ipcp || protocol == Protocol.Ipv4;
+  if (isIpv4 || protocol == ControlProtocol.Ipv6cp || protocol == Protocol.Ipv6) {
+    const refused = isIpv4 ? ipcp : ipv6cp;
+    refused.isRefused = true;
+    raise(refused, Event.CatastrophicReject, 0);
+  }
+  Compression.stopSending(Schemes.owner(protocol));
+  return Event.PermittedReject;
+}
+
+/** The codes that only LCP has, and only while it is open. */
+function maintenanceEvent(packet: usize): Event {
+  if (lcp.state != State.Opened) return INVALID;
+  if (Packet.code(packet) == Code.ProtocolReject) {
+    return Packet.dataSize(packet) >= 2 ? protocolRejectEvent(load16(Packet.data(packet))) : INVALID;
+  }
+  if (Packet.dataSize(packet) < MAGIC_SIZE) return INVALID;
+  if (!isOwnEcho(packet)) return Event.Echo;
+  Lcp.noteLoop();
+  restart(lcp);
+  return HANDLED;
+}
+
+function eventOf(machine: Machine, packet: usize): Event {
+  const code = Packet.code(packet);
+  if (code >= u32(Code.ConfigureRequest) && code <= u32(Code.ConfigureReject)) return configureEvent(machine, packet);
+  if (code == Code.TerminateRequest) return Event.TerminateRequest;
+  if (code == Code.TerminateAck) return Event.TerminateAck;
+  if (code == Code.CodeReject) {
+    if (Packet.dataSize(packet) == 0) return INVALID;
+    const isEssential = load8(Packet.data(packet)) - 1 < u32(Code.CodeReject);
+    return isEssential ? Event.CatastrophicReject : Event.PermittedReject;
+  }
+  const isMaintenance = machine == lcp && code != 0 && code <= u32(Code.DiscardRequest);
+  return isMaintenance ? maintenanceEvent(packet) : Event.UnknownCode;
+}
+
+function rejectProtocol(protocol: u32, information: usize, size: u32): void {
+  drop(Counter.DropUnknownProtocol);
+  size = min(size, QUOTED_BYTES);
+  beginPacket(Code.ProtocolReject, nextIdentifier(), 2 + size);
+  Writer.write16(protocol);
+  Writer.writeBytes(information, size);
+  queuePacket(ControlProtocol.Lcp);
+}
+
+/** Takes every frame that is not IP, plain or compressed. */
+export function receiveControl(protocol: u32, packet: usize, size: u32): void {
+  const machine = protocol == ControlProtocol.Ipcp ? ipcp : protocol == ControlProtocol.Ipv6cp ? ipv6cp : lcp;
+  if (protocol == ControlProtocol.Lcp ? lcp.state < State.Closed : lcp.state != State.Opened) {
+    drop(Counter.DropNotOpen);
+  } else if (protocol != machine.protocol || machine.state == State.Initial) {
+    rejectProtocol(protocol, packet, size);
+  } else {
+    const event = Packet.isWhole(packet, size) ? eventOf(machine, packet) : INVALID;
+    if (event == INVALID) drop(Counter.DropBadControl);
+    else if (event != HANDLED) raise(machine, event, packet);
+  }
+}

@@ -1,0 +1,47 @@
+import { load8, load16 } from "../base/bytes";
+import { addBytes, addWord, fold } from "../base/checksum";
+
+/** IPv4 header (RFC 791), read in place. */
+export namespace Ipv4 {
+  export const SIZE: u32 = 20;
+  export const TOS: usize = 1;
+  export const TOTAL_LENGTH: usize = 2;
+  export const ID: usize = 4;
+  export const FLAGS: usize = 6;
+  export const TTL: usize = 8;
+  export const PROTOCOL: usize = 9;
+  export const CHECKSUM: usize = 10;
+  export const ADDRESSES: usize = 12;
+  export const ADDRESSES_SIZE: u32 = 8;
+  /** The first octet of a header without options. */
+  export const PLAIN: u32 = 0x45;
+  export const DONT_FRAGMENT: u32 = 0x4000;
+
+  export function size(header: usize): u32 {
+    return (load8(header) & 15) * 4;
+  }
+
+  /** The checksum as a receiver would compute it afresh, in memory order. */
+  function checksum(header: usize): u32 {
+    let sum = addWord(u32(load<u16>(header + TTL)), load<u32>(header));
+    sum = addWord(sum, load<u32>(header + ID));
+    sum = addWord(addWord(sum, load<u32>(header + ADDRESSES)), load<u32>(header + ADDRESSES + 4));
+    if (load8(header) != PLAIN) sum = addBytes(sum, header + SIZE, size(header) - SIZE);
+    return fold(sum) ^ 0xffff;
+  }
+
+  export function storeChecksum(header: usize): void {
+    store<u16>(header + CHECKSUM, checksum(header));
+  }
+
+  /** A compressor may leave out length, fragment fields and checksum only if this holds. */
+  export function isInferable(header: usize, available: u32): bool {
+    return (
+      size(header) >= SIZE &&
+      size(header) <= available &&
+      load16(header + TOTAL_LENGTH) == available &&
+      (load16(header + FLAGS) & ~DONT_FRAGMENT) == 0 &&
+      checksum(header) == u32(load<u16>(header + CHECKSUM))
+    );
+  }
+}

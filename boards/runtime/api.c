@@ -1,0 +1,108 @@
+/* Written by `thinlink build --target c`: a runtime, the core as wasm2c gives it, and the API. */
+#include "thinlink.h"
+
+#include <string.h>
+
+/* @runtime */
+
+/* @core */
+
+/* @calls */
+
+/* Larger sizes are refused all the same, and must not wrap on the way in. */
+static u32 clamped(size_t size) { return size < 0x7fffffffu ? (u32)size : 0x7fffffffu; }
+
+static u32 line_share(size_t left) { return left < TL_LINE_BYTES ? (u32)left : TL_LINE_BYTES; }
+
+/* Copies a packet to the address that the core gave, unless that is a refusal. */
+static s32 copy_in(tl_link *link, u32 at, const void *packet, size_t size) {
+  if ((s32)at < 0) return (s32)at;
+  if (size != 0) memcpy(checked_range(link, at, (u32)size), packet, size);
+  return TL_OK;
+}
+
+static s32 point_at_output(tl_link *link, u32 size, const uint8_t **output) {
+  if ((s32)size > 0) *output = checked_range(link, w2c_core_output(link), size);
+  return (s32)size;
+}
+
+tl_result tl_init(tl_link *link, uint32_t seed) {
+  memset(link, 0, sizeof *link);
+  load_image(link);
+  link->is_running = 1;
+  ENTER(link, TL_TRAPPED);
+  return (tl_result)w2c_core_init(link, seed);
+}
+
+tl_result tl_send(tl_link *link, const void *packet, size_t size, uint32_t traffic_class) {
+  s32 result;
+  ENTER(link, TL_TRAPPED);
+  result = copy_in(link, w2c_core_reserve(link, clamped(size)), packet, size);
+  return result < 0 ? result : (tl_result)w2c_core_send(link, (u32)size, traffic_class);
+}
+
+/* These loops are functions of their own so that no variable changes after a setjmp. */
+static NOINLINE s32 transmit_all(tl_link *link, u32 line, u8 *bytes, u32 most) {
+  u32 done = 0;
+  s32 count;
+  do {
+    count = (s32)w2c_core_transmit(link, line, line_share(most - done));
+    if (count <= 0) return count < 0 ? count : (s32)done;
+    memcpy(bytes + done, checked_range(link, w2c_core_lineBuffer(link), (u32)count), (size_t)count);
+    done += (u32)count;
+  } while (count == (s32)TL_LINE_BYTES);
+  return (s32)done;
+}
+
+static NOINLINE s32 receive_all(tl_link *link, u32 line, const u8 *bytes, u32 size) {
+  u32 done = 0;
+  while (done < size) {
+    const u32 share = line_share(size - done);
+    s32 count;
+    copy_in(link, w2c_core_lineBuffer(link), bytes + done, share);
+    count = (s32)w2c_core_receive(link, line, share);
+    if (count < 0) return count;
+    done += (u32)count;
+    if ((u32)count < share) break;
+  }
+  return (s32)done;
+}
+
+int32_t tl_transmit(tl_link *link, uint32_t line, void *bytes, size_t most) {
+  ENTER(link, TL_TRAPPED);
+  return transmit_all(link, line, (u8 *)bytes, clamped(most));
+}
+
+int32_t tl_receive(tl_link *link, uint32_t line, const void *bytes, size_t size) {
+  ENTER(link, TL_TRAPPED);
+  return receive_all(link, line, (const u8 *)bytes, clamped(size));
+}
+
+int32_t tl_deliver(tl_link *link, const uint8_t **packet) {
+  ENTER(link, TL_TRAPPED);
+  return point_at_output(link, w2c_core_deliver(link), packet);
+}
+
+int32_t tl_compress(tl_link *link, const void *packet, size_t size, const uint8_t **result) {
+  s32 refusal;
+  ENTER(link, TL_TRAPPED);
+  refusal = copy_in(link, w2c_core_codecBuffer(link, clamped(size)), packet, size);
+  return refusal < 0 ? refusal : point_at_output(link, w2c_core_compress(link, (u32)size), result);
+}
+
+int32_t tl_poll(tl_link *link, const uint8_t **result) {
+  ENTER(link, TL_TRAPPED);
+  return point_at_output(link, w2c_core_poll(link), result);
+}
+
+int32_t tl_get_alternative(tl_link *link, tl_alternative form, const uint8_t **result) {
+  ENTER(link, TL_TRAPPED);
+  return point_at_output(link, w2c_core_alternative(link, (u32)form), result);
+}
+
+tl_result tl_decompress(tl_link *link, tl_protocol protocol, const void *packet, size_t size) {
+  s32 result;
+  ENTER(link, TL_TRAPPED);
+  result = copy_in(link, w2c_core_codecBuffer(link, clamped(size)), packet, size);
+  return result < 0 ? result : (tl_result)w2c_core_decompress(link, (u32)protocol, (u32)size);
+}

@@ -1,0 +1,76 @@
+/* thinlink: IP over slow links. Written by `thinlink build --target c`. MIT licence.
+ *
+ * Compile thinlink.c as C99 or later. It needs memcpy, memmove, memset, setjmp and longjmp, and
+ * nothing else: no heap, no clock, no I/O and no variables of its own.
+ *
+ * A link:       tl_init, tl_set, tl_tick, tl_open, tl_line_up. Then, as things happen: tl_tick,
+ *               tl_receive and tl_deliver, tl_send, tl_transmit.
+ * A codec only: tl_init, tl_set, tl_start_codec. Then tl_tick, tl_compress and tl_poll at one
+ *               end, and tl_tick, tl_decompress and tl_deliver at the other.
+ *
+ * Instances share nothing. Calls on one instance must not overlap, so let interrupts fill a ring
+ * and call from the main loop. A pointer that a call hands out holds until the next call other than
+ * tl_get, tl_read_status, tl_read_counter or tl_output_protocol. Calls that return an int32_t give
+ * a size, or a negative tl_result. */
+#ifndef THINLINK_H
+#define THINLINK_H
+
+#include <setjmp.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The preset that this library was built with. */
+/* @preset */
+#define TL_GUARD_BYTES 256u
+
+/* One link or codec, whole. Give it static storage, and leave its fields to the library. */
+typedef struct tl_link {
+  uint32_t globals[TL_GLOBAL_COUNT];
+  uint32_t is_running;
+  uint8_t memory[TL_MEMORY_BYTES + TL_GUARD_BYTES];
+  jmp_buf on_trap;
+} tl_link;
+
+/* @enums */
+
+/* Starts an instance, or starts it again. The seed should differ between the two ends of a link:
+ * a serial number or a random word will do. */
+tl_result tl_init(tl_link *link, uint32_t seed);
+
+/* @calls */
+
+/* Queues a copy of an IP packet. Traffic class 0 leaves the choice to the link. */
+tl_result tl_send(tl_link *link, const void *packet, size_t size, uint32_t traffic_class);
+
+/* Writes at most `most` bytes for a line, and returns how many: fewer once nothing is left. */
+int32_t tl_transmit(tl_link *link, uint32_t line, void *bytes, size_t most);
+
+/* Takes bytes from a line, cut anywhere, and returns how many. It stops when a packet is ready:
+ * call tl_deliver until that returns 0, and then pass the rest. */
+int32_t tl_receive(tl_link *link, uint32_t line, const void *bytes, size_t size);
+
+/* Points at the next received IP packet and returns its size, or 0 if there is none. */
+int32_t tl_deliver(tl_link *link, const uint8_t **packet);
+
+/* Compresses an IP packet. Points at the result and returns its size; tl_output_protocol says what
+ * it is. Call tl_poll until that returns 0 before the next packet. */
+int32_t tl_compress(tl_link *link, const void *packet, size_t size, const uint8_t **result);
+
+/* Points at a further packet to send, a segment or feedback, and returns its size, or 0. */
+int32_t tl_poll(tl_link *link, const uint8_t **result);
+
+/* Points at another form of the packet just compressed and returns its size, or 0 if it has none. */
+int32_t tl_get_alternative(tl_link *link, tl_alternative form, const uint8_t **result);
+
+/* Decompresses a packet. tl_deliver then gives what came of it. */
+tl_result tl_decompress(tl_link *link, tl_protocol protocol, const void *packet, size_t size);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,91 @@
+import type { Command } from "commander";
+import { loadCore } from "../core/module.js";
+import { Headerless, HeaderlessDocs } from "../generated/abi.js";
+import { isCleanLine, type LoopbackReport, loopback } from "../jobs/loopback.js";
+import type { FlowReport } from "../sim/ledger.js";
+import { addLinkOptions, type LinkFlags, lineOptions, linkSettings } from "./options.js";
+import { change, counted, countList, dropLines, printReport, savedShare, table, upperFirst, whole } from "./output.js";
+
+interface Flags extends LinkFlags {
+  out?: string;
+  trace?: string;
+}
+
+const SHOWN_FLOWS = 20;
+
+function flowRow({ protocol, source, destination, packets, bytes, delayMs }: FlowReport): string[] {
+  const delays = [delayMs.p50, delayMs.p99].map((delay) =>
+    packets.delivered === 0 ? "-" : delay < 1000 ? delay.toFixed(1) : whole(delay),
+  );
+  const name = source ? `${protocol} ${source} > ${destination}` : "all further flows";
+  return [
+    name,
+    whole(packets.sent),
+    whole(packets.lost),
+    whole(bytes.ip),
+    whole(bytes.line),
+    savedShare(bytes.delivered, bytes.line),
+    ...delays,
+  ];
+}
+
+function headerlessLines({ headerless, packets }: LoopbackReport): string[] {
+  if (!headerless) return [];
+  const { allowed = 0, ...reasons } = headerless;
+  const explain = (reason: string): string => HeaderlessDocs[Headerless[upperFirst(reason) as keyof typeof Headerless]];
+  const rows = Object.entries(reasons).map(([reason, count]): [number, string] => [count, explain(reason)]);
+  return [
+    `${counted(allowed, "packet")} went without a header: ${((100 * allowed) / packets.sent).toFixed(1)}%.`,
+    ...countList("Why a packet kept its header:", rows),
+  ];
+}
+
+function describe(report: LoopbackReport): string[] {
+  const { packets, bytes, flows, link, failedTcpChecksum } = report;
+  const head = ["Flow", "Packets", "Lost", "IP bytes", "On line", "Saved", "Delay ms", "99%"];
+  const lines = table([head, ...flows.slice(0, SHOWN_FLOWS).map(flowRow)], 1);
+  if (flows.length > SHOWN_FLOWS)
+    lines.push(`and ${counted(flows.length - SHOWN_FLOWS, "smaller flow")}; --json lists them`);
+  lines.push(
+    "",
+    `${whole(packets.delivered)} of ${counted(packets.sent, "packet")} delivered byte for byte; ${whole(packets.lost)} lost, ${whole(packets.wrong)} wrong, ${whole(packets.skipped)} skipped.`,
+  );
+  if (link.up)
+    lines.push(
+      `${whole(bytes.ip)} bytes of IP took ${whole(bytes.line)} on the line: ${change(bytes.ip, bytes.line)}.`,
+    );
+  else lines.push("The link did not come up, or did not come back: the line loses too much.");
+  if (link.restarts > 0) lines.push(`The link dropped and came back ${counted(link.restarts, "time")}.`);
+  if (failedTcpChecksum > 0) {
+    lines.push(
+      `${whole(failedTcpChecksum)} of the lost packets arrived with a bad TCP checksum: after a loss VJ waits for`,
+      "TCP to retransmit, which a replayed capture never does.",
+    );
+  }
+  return [...lines, ...headerlessLines(report), ...dropLines(report.drops)];
+}
+
+export function addLoopback(program: Command): void {
+  const command = program
+    .command("loopback")
+    .description("replay a capture over a simulated link between two cores, and check every packet")
+    .argument("<capture>", "a pcap or pcapng file")
+    .option("--out <file>", "write the delivered packets as raw-IP pcap")
+    .option("--trace <file>", "write the frames as a pcap for Wireshark")
+    .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap --baud 38400 --loss 2%");
+  addLinkOptions(command).action(async (path: string, flags: Flags): Promise<void> => {
+    const line = lineOptions(flags);
+    const core = await loadCore(flags.preset);
+    const report = loopback(path, {
+      core,
+      line,
+      settings: linkSettings(flags),
+      assisted: flags.compress === "lla",
+      out: flags.out,
+      trace: flags.trace,
+    });
+    printReport(path, report, flags.json, describe);
+    const { lost, wrong } = report.packets;
+    if (wrong > 0 || !report.link.up || (lost > 0 && isCleanLine(line))) process.exitCode = 1;
+  });
+}

@@ -1,0 +1,124 @@
+// The options that several commands share, and the settings that they stand for.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../../tools/errors.js";
+import { DEFAULT_PRESET } from "../../tools/presets.js";
+import { lowerFirst, type Settings } from "../core/settings.js";
+import { List, RohcMode, Scheme, Setting } from "../generated/abi.js";
+import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
+
+/** Every scheme of the core, so that a new one appears here by itself. */
+const SCHEMES: Record<string, number> = {
+  none: 0,
+  ...Object.fromEntries(
+    Object.entries(Scheme).flatMap(([name, bit]) => (typeof bit === "number" ? [[name.toLowerCase(), bit]] : [])),
+  ),
+  lla: Scheme.Rohc,
+};
+const MODES = { u: RohcMode.Unidirectional, o: RohcMode.Optimistic, r: RohcMode.Reliable };
+
+export interface CoreFlags {
+  preset: string;
+  largeCid?: boolean;
+  rtpPort?: number[];
+  set?: Settings;
+  json?: boolean;
+}
+
+export interface LinkFlags extends CoreFlags {
+  compress?: string;
+  rohcMode: keyof typeof MODES;
+  mru?: number;
+  baud: number;
+  delay: number;
+  loss: number;
+  ber: number;
+  seed: number;
+}
+
+function numberIn(lowest: number, highest: number, mustBeWhole: boolean): (text: string) => number {
+  return (text: string): number => {
+    const value = text.trim() === "" ? Number.NaN : Number(text);
+    if (value >= lowest && value <= highest && (!mustBeWhole || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`It must be a ${mustBeWhole ? "whole " : ""}number from ${lowest} to ${highest}.`);
+  };
+}
+
+/** A share, as 0.02 or as 2%. */
+function share(text: string): number {
+  return text.endsWith("%") ? numberIn(0, 100, false)(text.slice(0, -1)) / 100 : numberIn(0, 1, false)(text);
+}
+
+function addPorts(text: string, ports: number[] = []): number[] {
+  return [...ports, ...text.split(",").map(numberIn(1, 65535, true))];
+}
+
+function namesOf(members: object): string[] {
+  return Object.keys(members)
+    .filter((key) => Number.isNaN(Number(key)))
+    .map(lowerFirst);
+}
+
+function addSetting(text: string, settings: Settings = {}): Settings {
+  const [given = "", value = ""] = text.split("=", 2);
+  const name = [...namesOf(Setting), ...namesOf(List)].find((each) => each.toLowerCase() === given.toLowerCase());
+  if (!name) throw new InvalidArgumentError(`The settings are ${[...namesOf(Setting), ...namesOf(List)].join(", ")}.`);
+  const word = numberIn(0, 2 ** 32 - 1, true);
+  return { ...settings, [name]: namesOf(List).includes(name) ? value.split(",").map(word) : word(value) };
+}
+
+export function presetOption(): Option {
+  return new Option("--preset <name|file>", "tiny, voice, full, or a preset file").default(DEFAULT_PRESET);
+}
+
+export function rtpPortOption(): Option {
+  return new Option("--rtp-port <port...>", "UDP ports that carry RTP; it is also recognised on any other").argParser(
+    addPorts,
+  );
+}
+
+export function addCoreOptions(command: Command): Command {
+  return command
+    .option("--large-cid", "use ROHC's large context identifiers")
+    .addOption(presetOption())
+    .option("--set <name=value>", "any setting of docs/reference.md; may be repeated", addSetting)
+    .option("--json", "print the result as JSON");
+}
+
+export function addLinkOptions(command: Command): Command {
+  command
+    .addOption(
+      new Option("--compress <scheme>", "header compression (default: the best that both ends support)").choices(
+        Object.keys(SCHEMES),
+      ),
+    )
+    .addOption(
+      new Option("--rohc-mode <mode>", "unidirectional, optimistic or reliable")
+        .choices(Object.keys(MODES))
+        .default("o"),
+    )
+    .addOption(new Option("--framing <framing>", "how frames are marked on the line").choices(["hdlc"]))
+    .addOption(new Option("--carrier <carrier>", "what carries the frames").choices(["serial"]).default("serial"))
+    .option("--mru <bytes>", "the longest packet (default: 1500)", numberIn(128, 32768, true))
+    .option("--baud <rate>", "the line's rate, 8N1", numberIn(50, 1e9, true), DEFAULT_LINE.baud)
+    .option("--delay <ms>", "the line's delay, each way", numberIn(0, 600000, false), DEFAULT_LINE.delayMs)
+    .option("--loss <share>", "the share of frames lost, as 0.02 or 2%", share, DEFAULT_LINE.loss)
+    .option("--ber <share>", "the bit error rate, as 1e-5", share, DEFAULT_LINE.ber)
+    .option("--seed <number>", "decides the losses and bit errors", numberIn(0, 2 ** 32 - 1, true), DEFAULT_LINE.seed)
+    .addOption(rtpPortOption());
+  return addCoreOptions(command);
+}
+
+export function coreSettings(flags: CoreFlags): Settings {
+  if (new Set(flags.rtpPort).size > 8)
+    throw new InputError("--rtp-port takes at most 8 ports; RTP on others is recognised anyway");
+  return { rohcLargeCids: flags.largeCid, rtpPorts: flags.rtpPort, ...flags.set };
+}
+
+export function linkSettings(flags: LinkFlags): Settings {
+  const schemes = flags.compress === undefined ? undefined : SCHEMES[flags.compress];
+  return { schemes, rohcMode: MODES[flags.rohcMode], mru: flags.mru, ...coreSettings(flags) };
+}
+
+export function lineOptions({ baud, delay, loss, ber, seed }: LinkFlags): LineOptions {
+  return { baud, delayMs: delay, loss, ber, seed };
+}

@@ -1,0 +1,56 @@
+// Results go to stdout, warnings to stderr.
+import { Counter, CounterDocs } from "../generated/abi.js";
+
+export function whole(value: number): string {
+  return Math.round(value).toLocaleString("en-US");
+}
+
+export function counted(count: number, noun: string): string {
+  return `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function savedShare(before: number, after: number): string {
+  return before === 0 ? "-" : `${(100 * (1 - after / before)).toFixed(1)}%`;
+}
+
+/** "53.1% fewer", or "2.0% more". */
+export function change(before: number, after: number): string {
+  return `${savedShare(before, after).replace("-", "")} ${after > before ? "more" : "fewer"}`;
+}
+
+/** The first `textColumns` columns are set left, and the rest right. */
+export function table(rows: string[][], textColumns: number): string[] {
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const pad = (cell: string, column: number): string =>
+    column < textColumns ? cell.padEnd(width(column)) : cell.padStart(width(column));
+  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+export function upperFirst(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}
+
+export function countList(title: string, rows: [number, string][]): string[] {
+  const width = Math.max(...rows.map(([count]) => whole(count).length));
+  return rows.length === 0
+    ? []
+    : ["", title, ...rows.map(([count, text]) => `  ${whole(count).padStart(width)}  ${text}`)];
+}
+
+export function dropLines(drops: Record<string, number>): string[] {
+  const explain = (reason: string): string => CounterDocs[Counter[`Drop${upperFirst(reason)}` as keyof typeof Counter]];
+  return countList(
+    "Refused:",
+    Object.entries(drops).map(([reason, count]) => [count, explain(reason)]),
+  );
+}
+
+export function printReport<Report extends { warnings: string[] }>(
+  path: string,
+  report: Report,
+  asJson: boolean | undefined,
+  describe: (report: Report) => string[],
+): void {
+  for (const warning of report.warnings) console.error(`thinlink: warning: ${path}: ${warning}`);
+  console.log(asJson ? JSON.stringify(report, null, 2) : describe(report).join("\n"));
+}

@@ -1,0 +1,33 @@
+export { InputError } from "../tools/errors.js";
+export { Capture, type SkipReason, type TimedPacket } from "./capture/reader.js";
+export { Codec, type Compressed, type Decompressed } from "./core/codec.js";
+export { Endpoint } from "./core/endpoint.js";
+export { CoreError, type Counters, type InstanceOptions } from "./core/instance.js";
+export { type CoreModule, coreFromBlob, loadCore } from "./core/module.js";
+export type { Settings } from "./core/settings.js";
+export {
+  ABI_VERSION,
+  Alternative,
+  Counter,
+  Headerless,
+  List,
+  Phase,
+  Protocol,
+  Result,
+  RohcMode,
+  Scheme,
+  Setting,
+  Signal,
+  Status,
+} from "./generated/abi.js";
+export { type BenchOptions, type BenchReport, bench } from "./jobs/bench.js";
+export {
+  type CompressReport,
+  type ConvertOptions,
+  type ConvertReport,
+  compressCapture,
+  decompressCapture,
+} from "./jobs/convert.js";
+export { type LoopbackOptions, type LoopbackReport, loopback } from "./jobs/loopback.js";
+export type { FlowReport } from "./sim/ledger.js";
+export type { LineOptions } from "./sim/wire.js";

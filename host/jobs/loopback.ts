@@ -1,0 +1,111 @@
+import { InputError } from "../../tools/errors.js";
+import { LinkType } from "../capture/link-layers.js";
+import { Capture, type SkipReason } from "../capture/reader.js";
+import { checkDistinct, withPcapFiles } from "../capture/writer.js";
+import { dropsOf } from "../core/drops.js";
+import type { CoreModule } from "../core/module.js";
+import { lowerFirst, type Settings } from "../core/settings.js";
+import { Counter, Headerless, Scheme, Setting } from "../generated/abi.js";
+import { type FlowReport, Ledger } from "../sim/ledger.js";
+import { Replay } from "../sim/replay.js";
+import { SerialTransport } from "../sim/serial.js";
+import { SlottedTransport } from "../sim/slotted.js";
+import { Trace } from "../sim/trace.js";
+import type { Transport } from "../sim/transport.js";
+import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
+
+export interface LoopbackOptions {
+  core?: CoreModule | undefined;
+  /** For both ends. */
+  settings?: Settings | undefined;
+  line?: Partial<LineOptions> | undefined;
+  /** Use link-layer assisted ROHC on a slotted channel, in place of PPP. */
+  assisted?: boolean | undefined;
+  /** Where to write the delivered packets, and the frames. */
+  out?: string | undefined;
+  trace?: string | undefined;
+}
+
+export interface LoopbackReport {
+  packets: { sent: number; delivered: number; lost: number; wrong: number; skipped: number };
+  /** `line` counts both directions after the link is up. */
+  bytes: { ip: number; line: number };
+  flows: FlowReport[];
+  link: {
+    /** False if it never came up, or went down for good. */
+    up: boolean;
+    /** Times that it came back after a drop. */
+    restarts: number;
+    setupMs: number;
+    durationMs: number;
+  };
+  /** Of the lost packets, those that VJ rebuilt wrongly after a loss and that fail their TCP checksum. */
+  failedTcpChecksum: number;
+  /** The two cores' refusals, by counter. */
+  drops: Record<string, number>;
+  skipped: Partial<Record<SkipReason, number>>;
+  /** On an assisted link: the packets that went without a header (`allowed`), and the rest by reason. */
+  headerless?: Record<string, number>;
+  warnings: string[];
+}
+
+export function isCleanLine({ loss = 0, ber = 0 }: Partial<LineOptions>): boolean {
+  return loss === 0 && ber === 0;
+}
+
+function total(flows: FlowReport[], pick: (flow: FlowReport) => number): number {
+  return flows.reduce((sum, flow) => sum + pick(flow), 0);
+}
+
+function headerlessOf({ headerless }: Transport): Pick<LoopbackReport, "headerless"> {
+  if (!headerless) return {};
+  const named = [...headerless].map(([verdict, count]) => [lowerFirst(Headerless[verdict] ?? ""), count]);
+  return { headerless: { allowed: 0, ...Object.fromEntries(named) } };
+}
+
+/** Brings a link up between two cores, replays a capture over it, and checks all that arrives. */
+export function loopback(path: string, options: LoopbackOptions = {}): LoopbackReport {
+  if (options.assisted && options.trace !== undefined) {
+    throw new InputError("an assisted link cannot be traced: it has no PPP frames, and most of its packets no header");
+  }
+  checkDistinct(path, options.out, options.trace);
+  return withPcapFiles((open) => {
+    const line = { ...DEFAULT_LINE, ...options.line };
+    const out = options.out === undefined ? undefined : open(options.out, LinkType.Raw);
+    const trace = options.trace === undefined ? undefined : new Trace(open(options.trace, LinkType.PppWithDirection));
+    const transport: Transport = options.assisted
+      ? new SlottedTransport(options, line)
+      : new SerialTransport(options, line, trace?.add.bind(trace));
+    const usesVj = (transport.ends[0].setting(Setting.Schemes) & Scheme.Vj) !== 0;
+    const ledger = new Ledger(usesVj && !isCleanLine(line));
+    const capture = new Capture(path);
+    const replay = new Replay(capture.ipPackets(transport.mtu), transport, ledger);
+
+    const isConnected = replay.connect();
+    const setupBytes = transport.lineBytes;
+    const setupUps = transport.ends[0].counter(Counter.LinkUps);
+    trace?.useClock((time) => replay.captureTime(time));
+    const up = isConnected && replay.run((bytes) => out?.write(replay.captureTime(replay.now), bytes));
+    replay.abandon();
+
+    const flows = ledger.close();
+    const sent = total(flows, (flow) => flow.packets.sent);
+    const delivered = total(flows, (flow) => flow.packets.delivered);
+    return {
+      packets: { sent, delivered, lost: sent - delivered, wrong: ledger.wrong, skipped: capture.skippedCount },
+      bytes: { ip: total(flows, (flow) => flow.bytes.ip), line: transport.lineBytes - setupBytes },
+      flows,
+      link: {
+        up,
+        restarts: transport.ends[0].counter(Counter.LinkUps) - setupUps,
+        setupMs: Math.round(replay.upAt / 1000),
+        durationMs: Math.round((replay.now - replay.upAt) / 1000),
+      },
+      failedTcpChecksum: ledger.failedTcpChecksum,
+      drops: dropsOf(...transport.ends),
+      skipped: capture.skipped,
+      ...headerlessOf(transport),
+      warnings: capture.warnings,
+    };
+  });
+}

@@ -1,0 +1,114 @@
+import type { TimedPacket } from "../capture/reader.js";
+import { Timeline } from "../capture/timeline.js";
+import { Directions, SIDES } from "../ip/directions.js";
+import { IpPacket } from "../ip/packet.js";
+import type { Entry, Ledger } from "./ledger.js";
+import { Queue } from "./queue.js";
+import type { Transport } from "./transport.js";
+
+/** The capture is read no further ahead of the line than this. */
+const MOST_HELD = 8192;
+/** A link is given up after this many steps in which only its timers ran. */
+const MOST_DOWN_STEPS = 2000;
+
+/** Plays a capture's packets into a transport at their own pace, on a virtual clock in microseconds. */
+export class Replay {
+  now: number = 0;
+  /** When the link came up, which is when the first packet is due. */
+  upAt: number = 0;
+  private readonly timeline = new Timeline();
+  private readonly directions = new Directions();
+  /** Packets that are due, and that the link has had no room for. */
+  private readonly held: [Queue<Entry>, Queue<Entry>] = [new Queue(), new Queue()];
+  private upcoming: { bytes: Uint8Array; offset: number } | undefined;
+
+  constructor(
+    private readonly packets: Iterator<TimedPacket>,
+    private readonly transport: Transport,
+    private readonly ledger: Ledger,
+  ) {
+    this.readNext();
+  }
+
+  /** A time of the simulation on the capture's clock. */
+  captureTime(time: number): number {
+    return this.timeline.origin + time - this.upAt;
+  }
+
+  /** False if the link does not come up. */
+  connect(): boolean {
+    for (let idleSteps = 0; idleSteps < MOST_DOWN_STEPS; ) {
+      this.transport.advance(this.now);
+      this.upAt = this.now;
+      if (this.transport.isUp) return true;
+      const lineEvent = this.transport.pump(this.now);
+      if (!Number.isFinite(lineEvent)) idleSteps++;
+      this.now = Math.min(lineEvent, this.transport.nextTimer(this.now));
+    }
+    return false;
+  }
+
+  /** Runs until the line has fallen silent. False if the link went down for good before that. */
+  run(onDelivery: (bytes: Uint8Array) => void): boolean {
+    for (let idleSteps = 0; idleSteps < MOST_DOWN_STEPS; ) {
+      for (const delivery of this.transport.advance(this.now)) {
+        if (this.ledger.settle(delivery, this.now)) onDelivery(delivery.bytes);
+      }
+      if (this.offerDuePackets() || this.heldCount === 0) idleSteps = 0;
+      const lineEvent = this.transport.pump(this.now);
+      if (!Number.isFinite(lineEvent)) {
+        if (!this.upcoming && this.heldCount === 0) return true;
+        idleSteps++;
+      }
+      this.now = Math.min(lineEvent, this.nextDue(), this.transport.nextTimer(this.now));
+    }
+    return false;
+  }
+
+  /** Counts the packets that were never offered as sent, and so as lost. */
+  abandon(): void {
+    while (this.upcoming) this.enterUpcoming(this.upcoming);
+  }
+
+  private get heldCount(): number {
+    return this.held[0].length + this.held[1].length;
+  }
+
+  private readNext(): void {
+    const next = this.packets.next();
+    this.upcoming = next.done ? undefined : { bytes: next.value.bytes, offset: this.timeline.place(next.value.time) };
+  }
+
+  private enterUpcoming({ bytes, offset }: { bytes: Uint8Array; offset: number }): Entry {
+    const packet = new IpPacket(bytes);
+    this.readNext();
+    return this.ledger.enter(this.directions.sideOf(packet), packet, this.upAt + offset);
+  }
+
+  private nextDue(): number {
+    return this.upcoming && this.heldCount < MOST_HELD
+      ? Math.max(this.upAt + this.upcoming.offset, this.now)
+      : Number.POSITIVE_INFINITY;
+  }
+
+  /** Returns whether the link took any. */
+  private offerDuePackets(): boolean {
+    while (this.upcoming && this.nextDue() <= this.now) {
+      const entry = this.enterUpcoming(this.upcoming);
+      this.held[entry.from].push(entry);
+    }
+    const before = this.heldCount;
+    for (const from of SIDES) {
+      const queue = this.held[from];
+      for (
+        let entry = queue.at(0);
+        entry && this.transport.offer(from, entry.packet.bytes, this.now);
+        entry = queue.at(0)
+      ) {
+        this.ledger.expect(entry);
+        queue.drop();
+      }
+    }
+    return this.heldCount < before;
+  }
+}

@@ -1,0 +1,16 @@
+import { existsSync, readFileSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import { type Preset, readPresets } from "../presets.js";
+import { projectPath } from "../project.js";
+
+export function prebuiltPath(name: string): string {
+  return projectPath("dist", "wasm", `${name}.wasm`);
+}
+
+/** The core for a preset. The compiler is slow to load, so only a user's own preset loads it. */
+export async function coreFor(preset: Preset): Promise<Uint8Array> {
+  const same = [...readPresets().values()].find((each) => isDeepStrictEqual(each.values, preset.values));
+  if (same && existsSync(prebuiltPath(same.name))) return readFileSync(prebuiltPath(same.name));
+  const { compileCore } = await import("./compile.js");
+  return compileCore(preset);
+}
