@@ -27,6 +27,8 @@ export const ROHC_MRRU: u32 = TL_ROHC_MRRU;
 export const ROHC_REVERSE_BYTES: u32 = TL_ROHC_REVERSE_BYTES;
 /** 1 builds ROHC's link-layer assisted profile. @range 0 1 */
 export const ROHC_LLA: u32 = TL_ROHC_LLA;
+/** 0 leaves out a short cut for steady flows, which changes nothing but speed. @range 0 1 */
+export const ROHC_FAST_PATH: u32 = TL_ROHC_FAST_PATH;
 
 export const HAS_VJ: bool = VJ_SLOTS > 0;
 export const HAS_ROHC: bool = ROHC_CONTEXTS > 0;

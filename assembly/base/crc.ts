@@ -51,19 +51,23 @@ export function crc8(crc: u32, data: usize, size: u32): u32 {
   return crcBytes(CRC8_TABLE, crc, data, size);
 }
 
-export function fcs16Byte(fcs: u32, byte: u32): u32 {
-  return (fcs >> 8) ^ u32(load<u16>(((fcs ^ byte) & 0xff) << 1, FCS16_TABLE));
-}
+/** A class only because `@inline` on a function is not TypeScript. These are the framer's inner loop. */
+// biome-ignore lint/complexity/noStaticOnlyClass: see above
+export class Fcs16 {
+  @inline static addByte(fcs: u32, byte: u32): u32 {
+    return (fcs >> 8) ^ u32(load<u16>(((fcs ^ byte) & 0xff) << 1, FCS16_TABLE));
+  }
 
-/** Adds four bytes, as one little-endian load gives them. */
-export function fcs16Word(fcs: u32, word: u32): u32 {
-  const mixed = fcs ^ word;
-  return (
-    u32(load<u16>((mixed & 0xff) << 1, FCS16_TABLE + 3 * 512)) ^
-    u32(load<u16>(((mixed >> 8) & 0xff) << 1, FCS16_TABLE + 2 * 512)) ^
-    u32(load<u16>(((mixed >> 16) & 0xff) << 1, FCS16_TABLE + 512)) ^
-    u32(load<u16>((mixed >> 24) << 1, FCS16_TABLE))
-  );
+  /** Adds four bytes, as one little-endian load gives them. */
+  @inline static addWord(fcs: u32, word: u32): u32 {
+    const mixed = fcs ^ word;
+    return (
+      u32(load<u16>((mixed & 0xff) << 1, FCS16_TABLE + 3 * 512)) ^
+      u32(load<u16>(((mixed >> 8) & 0xff) << 1, FCS16_TABLE + 2 * 512)) ^
+      u32(load<u16>(((mixed >> 16) & 0xff) << 1, FCS16_TABLE + 512)) ^
+      u32(load<u16>((mixed >> 24) << 1, FCS16_TABLE))
+    );
+  }
 }
 
 /** The finished FCS-32 of some bytes. */

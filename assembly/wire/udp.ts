@@ -11,6 +11,7 @@ export namespace Udp {
   export const DESTINATION_PORT: usize = 2;
   export const LENGTH: usize = 4;
   export const CHECKSUM: usize = 6;
+  export const FIRST_USER_PORT: u32 = 1024;
 
   /** The length field can be left out only if the packet's own length implies it. */
   export function lengthIsImplied(header: usize, available: u32): bool {

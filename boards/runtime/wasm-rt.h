@@ -7,6 +7,7 @@ typedef uint16_t u16;
 typedef int16_t s16;
 typedef uint32_t u32;
 typedef int32_t s32;
+typedef uint64_t u64;
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "thinlink needs a little-endian target"
@@ -54,27 +55,29 @@ INLINE u8 *checked_range(tl_link *link, u32 at, u32 size) {
   return link->memory + at;
 }
 
-#define DEFINE_LOAD(name, type)                                           \
-  INLINE u32 name(tl_link *link, u32 base, u32 offset) {                  \
-    type value;                                                           \
+#define DEFINE_LOAD(name, type, word_type)                                   \
+  INLINE word_type name(tl_link *link, u32 base, u32 offset) {               \
+    type value;                                                              \
     memcpy(&value, checked(link, base, offset, sizeof value), sizeof value); \
-    return (u32)value;                                                    \
+    return (word_type)value;                                                 \
   }
 
-#define DEFINE_STORE(name, type)                                          \
-  INLINE void name(tl_link *link, u32 base, u32 offset, u32 word) {       \
-    const type value = (type)word;                                        \
+#define DEFINE_STORE(name, type, word_type)                                  \
+  INLINE void name(tl_link *link, u32 base, u32 offset, word_type word) {    \
+    const type value = (type)word;                                           \
     memcpy(checked(link, base, offset, sizeof value), &value, sizeof value); \
   }
 
-DEFINE_LOAD(i32_load, u32)
-DEFINE_LOAD(i32_load16_u, u16)
-DEFINE_LOAD(i32_load16_s, s16)
-DEFINE_LOAD(i32_load8_u, u8)
-DEFINE_LOAD(i32_load8_s, s8)
-DEFINE_STORE(i32_store, u32)
-DEFINE_STORE(i32_store16, u16)
-DEFINE_STORE(i32_store8, u8)
+DEFINE_LOAD(i64_load, u64, u64)
+DEFINE_LOAD(i32_load, u32, u32)
+DEFINE_LOAD(i32_load16_u, u16, u32)
+DEFINE_LOAD(i32_load16_s, s16, u32)
+DEFINE_LOAD(i32_load8_u, u8, u32)
+DEFINE_LOAD(i32_load8_s, s8, u32)
+DEFINE_STORE(i64_store, u64, u64)
+DEFINE_STORE(i32_store, u32, u32)
+DEFINE_STORE(i32_store16, u16, u32)
+DEFINE_STORE(i32_store8, u8, u32)
 
 /* A small C library's memmove goes byte by byte, and few copies overlap. */
 static void memory_copy(tl_link *link, u32 to, u32 from, u32 size) {

@@ -73,7 +73,7 @@ export function translate(wasm: Uint8Array, exportNames: string[]): Translation 
     ...functions.map(({ head, body }) => `${head} {\n${body}}\n`),
   ].join("\n");
 
-  const leftover = /instance->w2c_\w+|CALL_INDIRECT|wasm_rt_\w+|\b[uf]64\b|\bf32\b/.exec(code);
+  const leftover = /instance->w2c_\w+|CALL_INDIRECT|wasm_rt_\w+|\(u64\)|\bI64_|\bf(?:32|64)\b/.exec(code);
   if (leftover) throw new Error(`the C runtime has no counterpart for wasm2c's ${leftover[0]}`);
   const missing = exportNames.find((name) => !code.includes(` w2c_core_${name}(`));
   if (missing) throw new Error(`wasm2c's output lacks the export ${missing}`);

@@ -3,7 +3,6 @@
 import { load8 } from "../../base/bytes";
 import { CRC3_INITIAL, CRC3_TABLE, CRC7_INITIAL, CRC7_TABLE, crcByte, crcBytes } from "../../base/crc";
 import { HAS_LISTS } from "../../config";
-import { Esp } from "../../wire/esp";
 import { Ipv4 } from "../../wire/ipv4";
 import { Ipv6 } from "../../wire/ipv6";
 import { Rtp } from "../../wire/rtp";
@@ -11,7 +10,7 @@ import { Udp } from "../../wire/udp";
 import { Flow, UNKNOWN_CRC } from "./flow";
 import { Header } from "./header";
 import { crcOfExtensions } from "./lists/headers";
-import { hasPorts, hasRtp, Profile } from "./profile";
+import { hasRtp, Profile } from "./profile";
 
 function staticCrc(flow: Flow, table: usize, crc: u32): u32 {
   for (let index: u32 = 0; index < flow.levelCount; index++) {
@@ -35,39 +34,42 @@ function staticCrc(flow: Flow, table: usize, crc: u32): u32 {
   return crcBytes(table, crc, rtp + Rtp.SSRC, u32(Header.payload - rtp - Rtp.SSRC));
 }
 
-function crcPair(table: usize, crc: u32, at: usize): u32 {
-  return crcByte(table, crcByte(table, crc, load8(at)), load8(at + 1));
+/** Adds four octets, as one little-endian load gives them. */
+function crcWord(table: usize, crc: u32, word: u32): u32 {
+  return crcByte(table, crcByte(table, crcByte(table, crcByte(table, crc, word), word >> 8), word >> 16), word >> 24);
 }
 
 function dynamicCrc(flow: Flow, table: usize, crc: u32): u32 {
   for (let index: u32 = 0; index < flow.levelCount; index++) {
     const ip = Header.ip(index);
     const level = flow.level(index);
-    if (level.version == 4) {
-      crc = crcPair(table, crcPair(table, crc, ip + Ipv4.TOTAL_LENGTH), ip + Ipv4.ID);
-      crc = crcPair(table, crc, ip + Ipv4.CHECKSUM);
-    } else {
-      crc = crcPair(table, crc, ip + Ipv6.PAYLOAD_LENGTH);
-    }
+    const isIpv4 = level.version == 4;
+    // Total Length and Identification lie side by side.
+    if (isIpv4) crc = crcWord(table, crc, load<u32>(ip + Ipv4.TOTAL_LENGTH));
+    const pair: u32 = load<u16>(ip + (isIpv4 ? Ipv4.CHECKSUM : Ipv6.PAYLOAD_LENGTH));
+    crc = crcByte(table, crcByte(table, crc, pair), pair >> 8);
     if (HAS_LISTS && flow.hasLists) crc = crcOfExtensions(index, ip + level.headerSize, table, crc, true);
   }
+  if (flow.profile == Profile.Ip) return crc;
+  // UDP's length and checksum, or ESP's sequence number.
   const transport = Header.transport;
-  if (!hasPorts(flow.profile))
-    return flow.profile == Profile.Esp ? crcBytes(table, crc, transport + Esp.SEQUENCE, 4) : crc;
-  crc = crcPair(table, crcPair(table, crc, transport + Udp.LENGTH), transport + Udp.CHECKSUM);
+  crc = crcWord(table, crc, load<u32>(transport + Udp.LENGTH));
   if (!hasRtp(flow.profile)) return crc;
-  crc = crcByte(table, crc, load8(transport + Udp.SIZE + Rtp.PAYLOAD_TYPE));
-  crc = crcPair(table, crc, transport + Udp.SIZE + Rtp.SEQUENCE);
-  crc = crcPair(table, crc, transport + Udp.SIZE + Rtp.TIMESTAMP);
-  return crcPair(table, crc, transport + Udp.SIZE + Rtp.TIMESTAMP + 2);
+  const rtp = transport + Udp.SIZE;
+  const first = load<u32>(rtp);
+  crc = crcByte(table, crcByte(table, crcByte(table, crc, first >> 8), first >> 16), first >> 24);
+  return crcWord(table, crc, load<u32>(rtp + Rtp.TIMESTAMP));
 }
 
 /** The CRC-3 or CRC-7 of the header at hand. */
 export function headerCrc(flow: Flow, bits: u32): u32 {
-  if (bits == 3) {
-    if (flow.staticCrc3 == UNKNOWN_CRC) flow.staticCrc3 = u8(staticCrc(flow, CRC3_TABLE, CRC3_INITIAL));
-  } else if (flow.staticCrc7 == UNKNOWN_CRC) {
-    flow.staticCrc7 = u8(staticCrc(flow, CRC7_TABLE, CRC7_INITIAL));
+  const isShort = bits == 3;
+  const table = isShort ? CRC3_TABLE : CRC7_TABLE;
+  let crc: u32 = isShort ? flow.staticCrc3 : flow.staticCrc7;
+  if (crc == UNKNOWN_CRC) {
+    crc = staticCrc(flow, table, isShort ? CRC3_INITIAL : CRC7_INITIAL);
+    if (isShort) flow.staticCrc3 = u8(crc);
+    else flow.staticCrc7 = u8(crc);
   }
-  return dynamicCrc(flow, bits == 3 ? CRC3_TABLE : CRC7_TABLE, bits == 3 ? flow.staticCrc3 : flow.staticCrc7);
+  return dynamicCrc(flow, table, crc);
 }

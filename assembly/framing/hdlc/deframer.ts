@@ -1,6 +1,6 @@
 import { Counter } from "../../abi";
 import { load8, store8 } from "../../base/bytes";
-import { FCS16_GOOD, FCS16_INITIAL, fcs16Byte, fcs16Word } from "../../base/crc";
+import { FCS16_GOOD, FCS16_INITIAL, Fcs16 } from "../../base/crc";
 import { INBOX, INBOX_BYTES } from "../../base/frame";
 import { drop } from "../../base/report";
 import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FLAG, isMapped, isPlainWord } from "./octets";
@@ -37,7 +37,7 @@ export namespace Deframer {
           const word = load<u32>(at);
           if (!isPlainWord(word, accm)) break;
           store<u32>(to, word);
-          sum = fcs16Word(sum, word);
+          sum = Fcs16.addWord(sum, word);
         }
         if (at == end) break;
       }
@@ -53,7 +53,7 @@ export namespace Deframer {
       }
       if (to < INBOX_END) store8(to++, byte ^ flip);
       else overflowed = true;
-      sum = fcs16Byte(sum, byte ^ flip);
+      sum = Fcs16.addByte(sum, byte ^ flip);
       flip = 0;
     }
     filled = u32(to - INBOX);

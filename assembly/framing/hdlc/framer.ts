@@ -1,6 +1,6 @@
 import { load8, store8 } from "../../base/bytes";
 import { Clock } from "../../base/clock";
-import { FCS16_INITIAL, fcs16Byte, fcs16Word } from "../../base/crc";
+import { FCS16_INITIAL, Fcs16 } from "../../base/crc";
 import { Frame } from "../../base/frame";
 import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FLAG, isMapped, isPlainWord } from "./octets";
 
@@ -91,11 +91,11 @@ export namespace Framer {
         const word = load<u32>(at);
         if (!isPlainWord(word, accm)) break;
         store<u32>(to, word);
-        sum = fcs16Word(sum, word);
+        sum = Fcs16.addWord(sum, word);
       }
       if (at == stop) break;
       const byte = load8(at++);
-      sum = fcs16Byte(sum, byte);
+      sum = Fcs16.addByte(sum, byte);
       if (byte == FLAG || byte == ESCAPE || isMapped(byte, accm)) {
         store8(to++, ESCAPE);
         owed = byte ^ ESCAPE_BIT;

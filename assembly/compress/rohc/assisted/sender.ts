@@ -61,7 +61,10 @@ export function judgeHeaderless(context: Context, stale: u32): void {
 
 export function keepForAlternatives(context: Context, frame: Frame): void {
   headerSize = 0;
-  if (context.flow.profile != Profile.AssistedRtp) return;
+  if (context.flow.profile != Profile.AssistedRtp) {
+    report(Status.Headerless, Headerless.NotRtp);
+    return;
+  }
   headerSize = frame.headSize;
   memory.copy(header, frame.head, headerSize);
   payload = frame.body;

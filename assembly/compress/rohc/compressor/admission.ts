@@ -3,9 +3,12 @@
 // A context pays only for a flow that lasts. A new flow gets one at once if one is free and its
 // socket is new. Otherwise it must be seen twice, and even then it cannot evict a running flow.
 import { RohcMode } from "../../../abi";
+import { load16 } from "../../../base/bytes";
 import { Clock } from "../../../base/clock";
 import { random } from "../../../base/random";
 import { HAS_LISTS, HAS_ROHC, ROHC_CONTEXTS } from "../../../config";
+import { Rtp } from "../../../wire/rtp";
+import { Udp } from "../../../wire/udp";
 import { Channel } from "../channel";
 import { HIGHEST_SMALL_CID } from "../framework";
 import { Header } from "../header";
@@ -14,7 +17,7 @@ import { hasRtp, Profile } from "../profile";
 import { Stale } from "../stale";
 import { CONTEXT_BYTES, Context, contextAt } from "./context";
 import { belongsTo, flowKey, identifyWith, socketKey } from "./identity";
-import { isOnRtpPort, looksLikeRtcp } from "./parse";
+import { isOnRtpPort, isTypicalRtp, looksLikeRtcp } from "./parse";
 
 export const NO_CONTEXT = changetype<Context>(0);
 const NO_CID: u32 = 0xffff;
@@ -94,13 +97,15 @@ function victimCid(mayEvictRunning: bool): u32 {
   return victim;
 }
 
+/** Whether the flow has been seen lately and, for RTP, its sequence number has advanced since. */
 function wasSighted(profile: Profile): bool {
   const key = flowKey(profile);
   const sighting = sightings + (key & (SIGHTING_COUNT - 1)) * 2;
-  const mark = u16(key >> 16) | 1;
-  const wasThere = load<u16>(sighting) == mark;
-  store<u16>(sighting, wasThere ? 0 : mark);
-  return wasThere;
+  const mark = (key >> 16) + (hasRtp(profile) ? load16(Header.transport + Udp.SIZE + Rtp.SEQUENCE) : 0);
+  const advance = (mark - load<u16>(sighting)) & 0xffff;
+  const isMatch = hasRtp(profile) ? advance - 1 < RUNNING_PACKETS : advance == 0;
+  store<u16>(sighting, isMatch ? ~mark : mark);
+  return isMatch;
 }
 
 /** Starts the packet's flow in a context (RFC 4815 section 7.2). */
@@ -130,38 +135,63 @@ function open(cid: u32, profile: Profile): Context {
   return context;
 }
 
+/** A call takes CID 0 from any flow that does not run, but leaves it to another young call if it can. */
+function claimsCidZero(profile: Profile, hasFreeCid: bool): bool {
+  const owner = contextAt(0);
+  return hasRtp(profile) && !isRunning(owner) && !(hasFreeCid && owner.packets != 0 && hasRtp(owner.flow.profile));
+}
+
 function admit(profile: Profile, isSocketNew: bool): Context {
   const isSure = profile == Profile.Uncompressed || (hasRtp(profile) && isOnRtpPort());
   let cid = freeCid(profile);
-  if (!isSure && !(isSocketNew && cid != NO_CID) && !wasSighted(profile)) return NO_CONTEXT;
-  if (
-    hasRtp(profile) &&
-    !isRunning(contextAt(0)) &&
-    !(contextAt(0).packets != 0 && hasRtp(contextAt(0).flow.profile) && cid != NO_CID)
-  )
-    cid = 0;
+  const isWelcome = isSocketNew && cid != NO_CID && (!hasRtp(profile) || isTypicalRtp());
+  if (!isSure && !isWelcome && !wasSighted(profile)) return NO_CONTEXT;
+  if (claimsCidZero(profile, cid != NO_CID)) cid = 0;
   if (cid == NO_CID) cid = victimCid(profile == Profile.Uncompressed);
   return cid != NO_CID ? open(cid, profile) : NO_CONTEXT;
 }
 
-function deservesCidZero(context: Context): bool {
-  const rivals: u32 = 2 * u32(u16(zeroUses - context.zeroUsesSeen));
-  context.zeroUsesSeen = u16(zeroUses);
-  context.lead = u16(u32(context.lead) + 1 > rivals ? min<u32>(u32(context.lead) + 1 - rivals, 0xffff) : 0);
-  if (Channel.sendsLargeCids() || context.flow.profile == Profile.Uncompressed) return false;
-  return context.lead > MOVE_COST_HEADERS * (u32(Header.transport - Header.ip(0)) + 20);
+/** Whether the flow has led for so long that its next packet should start it anew on CID 0. */
+export function mayMove(context: Context): bool {
+  if (context.lead == 0) return false;
+  const flow = context.flow;
+  const headerSize =
+    flow.level(0).headerSize + (flow.levelCount > 1 ? flow.level(1).headerSize : 0) + Udp.SIZE + Rtp.SIZE;
+  return context.lead > MOVE_COST_HEADERS * headerSize;
 }
 
-function use(context: Context, profile: Profile): Context {
+function noteUse(context: Context): void {
   context.lastUse = uses;
   if (context.packets != u32.MAX_VALUE) context.packets++;
   if (context.cid == 0) {
     zeroUses++;
-  } else if (deservesCidZero(context)) {
+  } else if (!Channel.sendsLargeCids() && context.flow.profile != Profile.Uncompressed) {
+    const rivals: u32 = 2 * u32(u16(zeroUses - context.zeroUsesSeen));
+    context.zeroUsesSeen = u16(zeroUses);
+    context.lead = u16(max<i32>(i32(context.lead) + 1 - i32(rivals), 0));
+  }
+}
+
+function use(context: Context, profile: Profile): Context {
+  if (mayMove(context)) {
     release(context);
     return open(0, profile);
   }
+  noteUse(context);
   return context;
+}
+
+/** What `contextFor` does for a flow that has a context and stays in it. */
+export function noteSteadyUse(context: Context): void {
+  uses++;
+  noteUse(context);
+}
+
+/** The newest context of a socket, or NO_CONTEXT. */
+export function firstContextOf(key: u32): Context {
+  let link: u32 = load<u16>(bucketOf(key));
+  while (link != 0 && contextAt(link - 1).key != key) link = contextAt(link - 1).next;
+  return link != 0 ? contextAt(link - 1) : NO_CONTEXT;
 }
 
 /** The context for the packet at hand under a profile, or NO_CONTEXT. Uncompressed always gets one. */

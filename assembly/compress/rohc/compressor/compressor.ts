@@ -1,9 +1,9 @@
-import { Headerless, Status } from "../../../abi";
+import { Status } from "../../../abi";
 import { Clock } from "../../../base/clock";
 import { Writer } from "../../../base/cursor";
 import { Frame, HEAD_BYTES } from "../../../base/frame";
 import { report } from "../../../base/report";
-import { HAS_LISTS, HAS_LLA, HAS_SEGMENTS, ROHC_CONTEXTS } from "../../../config";
+import { HAS_LISTS, HAS_LLA, HAS_SEGMENTS, ROHC_CONTEXTS, ROHC_FAST_PATH } from "../../../config";
 import { keepForAlternatives } from "../assisted/sender";
 import { Channel } from "../channel";
 import { Flow } from "../flow";
@@ -22,6 +22,7 @@ import { Context, contextAt } from "./context";
 import { resendContext } from "./feedback";
 import { noteSent, writeHeader, writeUncompressedHeader } from "./packets";
 import { parseIpHeaders, parseTransport, plainProfile, rtpProfile } from "./parse";
+import { writeSteady } from "./steady";
 
 /** How long a flow that the decompressor rejected stays uncompressed (RFC 3095 section 6.4). */
 const REJECTED_MS: u32 = 60000;
@@ -65,9 +66,9 @@ function beginHead(frame: Frame): usize {
 function endHead(frame: Frame, context: Context, head: usize, replaced: u32): void {
   frame.head = head;
   frame.replaceHeader(protocolFor(Channel.sendsLargeCids()), u32(Writer.at - head), replaced);
-  noteSent(context);
   report(Status.RohcCid, context.cid);
   report(Status.RohcSequenceNumber, context.flow.sn);
+  if (HAS_LLA) keepForAlternatives(context, frame);
 }
 
 function compressWithProfile(frame: Frame, room: u32): bool {
@@ -82,23 +83,35 @@ function compressWithProfile(frame: Frame, room: u32): bool {
     context.window.markStale(Stale.DYNAMIC);
     return false;
   }
+  noteSent(context);
   endHead(frame, context, head, u32(Header.payload - frame.body));
   if (HAS_LISTS && Header.payloadEnd != end && !isTrailerWhole(nullEspLevel(context.flow))) {
     frame.bodySize = u32(shortenTrailer(end) - frame.body);
   }
-  if (HAS_LLA) keepForAlternatives(context, frame);
   return true;
 }
 
+function compressSteady(frame: Frame, room: u32): bool {
+  const head = beginHead(frame);
+  const context = frame.bodySize <= room ? writeSteady(frame.body, frame.bodySize) : NO_CONTEXT;
+  if (context == NO_CONTEXT) return false;
+  endHead(frame, context, head, u32(Header.payload - frame.body));
+  return true;
+}
+
+function sendUncompressed(frame: Frame): void {
+  const context = contextFor(Profile.Uncompressed);
+  const head = beginHead(frame);
+  const replaced = writeUncompressedHeader(context, frame.body);
+  noteSent(context);
+  endHead(frame, context, head, replaced);
+}
+
 export function compressRohc(frame: Frame, room: u32): bool {
-  if (!compressWithProfile(frame, room)) {
-    report(Status.Headerless, Headerless.NotRtp);
+  if (!(ROHC_FAST_PATH && compressSteady(frame, room)) && !compressWithProfile(frame, room)) {
     // PPP carries such a packet as it is, which is shorter (RFC 3241 section 5.1).
     if (!Channel.isStandAlone) return false;
-    const context = contextFor(Profile.Uncompressed);
-    const head = beginHead(frame);
-    endHead(frame, context, head, writeUncompressedHeader(context, frame.body));
-    if (HAS_LLA) keepForAlternatives(context, frame);
+    sendUncompressed(frame);
   }
   if (!HAS_SEGMENTS || !shape(frame, room)) piggyback(frame, room);
   return true;

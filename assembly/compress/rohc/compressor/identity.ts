@@ -29,16 +29,19 @@ function sourceFor(profile: Profile): u32 {
   return profile == Profile.Esp ? load<u32>(Header.transport + Esp.SPI) : 0;
 }
 
-/** A hash of the innermost addresses, the protocol and the ports, which all of a socket's flows share. */
-export function socketKey(profile: Profile): u32 {
-  if (profile == Profile.Uncompressed) return 0;
-  const ip = Header.ip(Chain.levelCount - 1);
+export function hashSocket(ip: usize, ports: u32, protocols: u32): u32 {
   const isIpv4 = ipVersion(ip) == 4;
   // The low words of IPv6 addresses are the ones that differ.
   const source = load<u32>(isIpv4 ? ip + Ipv4.ADDRESSES : ip + Ipv6.ADDRESSES + 12);
   const destination = load<u32>(isIpv4 ? ip + Ipv4.ADDRESSES + 4 : ip + Ipv6.ADDRESSES + 28);
-  const rest = Chain.lastProtocol() == IpProtocol.Esp ? sourceFor(profile) : portsFor(profile);
-  return scramble(source * 0x9e3779b1 + destination * 0x7feb352d + rest + Chain.protocols);
+  return scramble(source * 0x9e3779b1 + destination * 0x7feb352d + ports + protocols);
+}
+
+/** A hash of the innermost addresses, the protocol and the ports, which all of a socket's flows share. */
+export function socketKey(profile: Profile): u32 {
+  if (profile == Profile.Uncompressed) return 0;
+  const ports = profile == Profile.Esp ? sourceFor(profile) : portsFor(profile);
+  return hashSocket(Header.ip(Chain.levelCount - 1), ports, Chain.protocols);
 }
 
 /** A hash of the flow itself. */

@@ -71,7 +71,7 @@ function writeCompressed(context: Context, stale: u32, outerType: u32): void {
 export function writeHeader(context: Context, mayRefresh: bool): void {
   observe(context);
   Bits.clear();
-  const stale = context.window.pending | refreshDue(context, mayRefresh) | proofDue(context);
+  const stale = context.window.pending | refreshDue(context, context.packets, mayRefresh) | proofDue(context);
   let isCompressed = !(stale & (Stale.STATIC | Stale.DYNAMIC));
   const outerType = isCompressed && hasUdpLite(context.flow.profile) ? planCoverage(context) : 0;
   isCompressed = isCompressed && chooseFormat(context, stale, isUpdateDue(context));
@@ -84,7 +84,7 @@ export function writeHeader(context: Context, mayRefresh: bool): void {
 export function writeUncompressedHeader(context: Context, packet: usize): u32 {
   const start = Writer.at;
   context.pace.note(false);
-  const isIr = ((context.window.pending | refreshDue(context, true)) & Stale.STATIC) != 0;
+  const isIr = ((context.window.pending | refreshDue(context, context.packets, true)) & Stale.STATIC) != 0;
   writeStart(context.cid, isIr ? IR : load8(packet), Channel.sendsLargeCids());
   written = isIr ? Kind.Ir : Kind.Checked;
   if (!isIr) return 1;

@@ -90,6 +90,13 @@ export function isOnRtpPort(): bool {
   );
 }
 
+/** A quarter of all DNS queries start like RTP, so one packet counts only if nothing about it is odd. */
+export function isTypicalRtp(): bool {
+  const udp = Header.transport;
+  const lowerPort = min(load16(udp + Udp.SOURCE_PORT), load16(udp + Udp.DESTINATION_PORT));
+  return lowerPort >= Udp.FIRST_USER_PORT && Rtp.size(udp + Udp.SIZE) == Rtp.SIZE;
+}
+
 function couldHoldRtp(): bool {
   const available = u32(Header.payloadEnd - Header.transport);
   const isDatagram =

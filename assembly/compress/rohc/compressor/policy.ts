@@ -11,23 +11,23 @@ import { Context } from "./context";
 import { Observed } from "./observe";
 
 /** A slow flow is not refreshed by time more often than this, in packets. */
-const FEWEST_PACKETS: u32 = 8;
+const FEWEST_PACKETS_PER_IR: u32 = 8;
+const FEWEST_PACKETS_PER_DYNAMIC: u32 = 16;
 const DYNAMIC_REFRESHES_PER_IR: u32 = 4;
 /** R-0 reaches 62 packets past its reference, which leaves 30 for the ACK to come. */
 const RELIABLE_UPDATE_PERIOD: u32 = 32;
 
 function isDue(packets: u32, since: u32, share: u32): bool {
   if (packets * share >= setting(Setting.RohcRefreshPackets)) return true;
-  return packets >= FEWEST_PACKETS && Clock.since(since) >= setting(Setting.RohcRefreshMs) / share;
+  const fewest = share == 1 ? FEWEST_PACKETS_PER_IR : FEWEST_PACKETS_PER_DYNAMIC;
+  return packets >= fewest && Clock.since(since) >= setting(Setting.RohcRefreshMs) / share;
 }
 
-/** RFC 3095 section 5.3.1.1.2. A refresh is one packet: if it is lost, so little else is. */
-export function refreshDue(context: Context, mayUseIr: bool): u32 {
+/** RFC 3095 section 5.3.1.1.2. `packets` is the flow's count with the packet at hand. */
+export function refreshDue(context: Context, packets: u32, mayUseIr: bool): u32 {
   if (context.flow.mode != RohcMode.Unidirectional) return 0;
-  if (mayUseIr && isDue(context.packets - context.irPacket, context.irAt, 1)) return Stale.STATIC;
-  return isDue(context.packets - context.dynamicPacket, context.dynamicAt, DYNAMIC_REFRESHES_PER_IR)
-    ? Stale.DYNAMIC
-    : 0;
+  if (mayUseIr && isDue(packets - context.irPacket, context.irAt, 1)) return Stale.STATIC;
+  return isDue(packets - context.dynamicPacket, context.dynamicAt, DYNAMIC_REFRESHES_PER_IR) ? Stale.DYNAMIC : 0;
 }
 
 /**

@@ -104,6 +104,8 @@ export function commitValues(context: Context, flow: Flow, updatesAll: bool): vo
     old.copyFrom(flow);
     if (HAS_LISTS && flow.hasLists) old.forgetStaticCrc();
   }
+  // A stride is of no use to one packet alone, and rohc-lib establishes it with UO-1-ID packets.
+  old.tsStride = flow.tsStride;
   old.sn = Values.sn;
   if (isRtp) old.ts = Values.ts;
   if (isRtp && Values.jitter > context.jitter) context.jitter = u8(min<u32>(Values.jitter, 0xff));

@@ -4,14 +4,16 @@ import { store8 } from "../../../base/bytes";
 import { Reader } from "../../../base/cursor";
 import { Output } from "../../../base/frame";
 import { drop } from "../../../base/report";
-import { HAS_LISTS, HAS_LLA, HAS_REVERSE, HAS_SEGMENTS, ROHC_CONTEXTS } from "../../../config";
+import { HAS_LISTS, HAS_LLA, HAS_REVERSE, HAS_SEGMENTS, ROHC_CONTEXTS, ROHC_FAST_PATH } from "../../../config";
 import { CCP, CSP } from "../assisted/packets";
 import {
   checkContext,
   endSynchronization,
   isAssisted,
+  NOT_STATED,
   noteAssistedPacket,
   restoreHeaderless,
+  statedPayloadSize,
   unwrapSynchronization,
 } from "../assisted/receiver";
 import { Channel } from "../channel";
@@ -26,6 +28,7 @@ import { CONTEXT_BYTES, Context, contextAt, State } from "./context";
 import { restoreIr, restoreIrDyn } from "./refresh";
 import { refuse } from "./replies";
 import { copyForReversal, endRelease, forgetHeldPackets, holdRefusedPacket, reverse } from "./reverse";
+import { restoreSteady } from "./steady";
 
 export function startDecompressor(): void {
   for (let cid: u32 = 0; cid < ROHC_CONTEXTS; cid++) {
@@ -62,6 +65,9 @@ function restoreNormal(): i32 {
 
 function restoreHeader(context: Context): i32 {
   const first = Start.first;
+  const steadySize =
+    ROHC_FAST_PATH && !(HAS_LLA && statedPayloadSize != NOT_STATED) ? restoreSteady(context, first) : 0;
+  if (steadySize != 0) return steadySize;
   if ((first & ~IR_HAS_DYNAMIC) == IR) return restoreIr(context);
   if (HAS_REVERSE && first != IR_DYN) copyForReversal(context.cid, first);
   if (context.state == State.NoContext) return refuse(context, Counter.DropRohcNoContext);

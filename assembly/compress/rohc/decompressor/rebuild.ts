@@ -80,7 +80,7 @@ export function locatePayload(context: Context, flow: Flow): bool {
   return Values.end - at <= MAX_PACKET;
 }
 
-function writeIp(level: Level, ip: usize, end: usize, id: u32, protocol: u32): void {
+export function writeIp(level: Level, ip: usize, end: usize, id: u32, protocol: u32): void {
   if (level.version == 4) {
     store32(ip, (Ipv4.PLAIN << 24) | (u32(level.tos) << 16) | u32(end - ip));
     store32(ip + Ipv4.ID, (id << 16) | (level.flags & DF ? Ipv4.DONT_FRAGMENT : 0));
@@ -98,7 +98,7 @@ function writeIp(level: Level, ip: usize, end: usize, id: u32, protocol: u32): v
   }
 }
 
-function writeTransport(flow: Flow): void {
+export function writeTransport(flow: Flow): void {
   const at = Header.transport;
   if (flow.profile == Profile.Esp) {
     store<u32>(at + Esp.SPI, flow.source);
@@ -174,7 +174,7 @@ export function rebuildAt(context: Context, flow: Flow, sn: u32): void {
   Values.sn = sn & flow.snMask;
   const step = old.stepsTo(Values.sn);
   if (hasRtp(flow.profile)) {
-    const isAsSent = Values.sn == decodeSn(flow, old.sn);
+    const isAsSent = Bits.tsCount == 0 || Values.sn == decodeSn(flow, old.sn);
     Values.jitter = 0;
     Values.ts = decodeTs(context, step, isAsSent ? 0 : step);
   }

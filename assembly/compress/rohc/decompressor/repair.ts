@@ -21,6 +21,7 @@ export const VERIFIED: Counter = -1;
 
 /** Sequence numbers tried against the checksum, which bounds the work for one packet. */
 const MOST_SN_GUESSES: i32 = 12;
+const MOST_WRAP_SPREAD: i32 = 2;
 /** IP-ID offsets among which a CRC of 3 and of 7 bits can usually tell one. */
 const MOST_ID_GUESSES_3: u32 = 3;
 const MOST_ID_GUESSES_7: u32 = 32;
@@ -142,6 +143,20 @@ function tryEarlierReference(context: Context, flow: Flow, plainSn: u32): void {
   if (passes == 1) context.probation = PROBATION_PACKETS;
 }
 
+/** Tries the sequence numbers that the clock suggests, which may be out by a sixteenth. */
+function tryWraps(context: Context, flow: Flow, plainSn: u32, elapsed: i32): void {
+  const step = context.flow.stepsTo(plainSn);
+  const slack = 2 + (elapsed >> 4);
+  const first = max(wrapsFor(step, elapsed - slack), 1);
+  const last = wrapsFor(step, elapsed + slack);
+  if (last - first > MOST_WRAP_SPREAD) {
+    // Too many to try. Only the very next packet, or a strong CRC, is believed as it stands.
+    if (step != 1 && Bits.crcCount == 3) passes += 2;
+    return;
+  }
+  for (let wraps = first; wraps <= last; wraps++) tryGuess(context, flow, plainSn + (wraps << Bits.snCount), true);
+}
+
 function dependsOnSn(flow: Flow): bool {
   const index = flow.idIndex;
   return (
@@ -169,23 +184,16 @@ function searchByCrc(context: Context, flow: Flow, plainSn: u32, elapsed: i32): 
   if (isWeak && context.damage != 0 && u32(step) > 2) return Counter.DropRohcUnconfirmed;
 
   const isLate = elapsed > step + i32(PAUSE_STEPS) && dependsOnSn(flow);
-  const isPause = step == 1 && (isGenerated || isSilence(context, elapsed));
+  const isPause = step == 1 && (!hasRtp(flow.profile) || isSilence(context, elapsed));
   if (isPause && passesCrc(flow)) return VERIFIED;
   const isRegular = context.pace.isRegular || (HAS_LLA && missed != 0);
   if (isGenerated && isWeak && !isRegular && dependsOnSn(flow) && (isLate || isBeyondWindow(step))) {
     return Counter.DropRohcUnconfirmed;
   }
   tryGuess(context, flow, plainSn, isGenerated || context.failures != 0);
-  if (isLate && isRegular) {
-    // The clock may be out by a sixteenth.
-    const slack = 2 + (elapsed >> 4);
-    const last = wrapsFor(step, elapsed + slack);
-    const first = max(wrapsFor(step, elapsed - slack), 1);
-    if (last - first > 2) return Counter.DropRohcUnconfirmed;
-    for (let wraps = first; wraps <= last; wraps++) tryGuess(context, flow, plainSn + (wraps << Bits.snCount), true);
-  } else if (passes == 0) {
-    tryEarlierReference(context, flow, plainSn);
-  }
+  if (isLate && isRegular) tryWraps(context, flow, plainSn, elapsed);
+  else if (passes == 0) tryEarlierReference(context, flow, plainSn);
+  pointsToDamage = pointsToDamage && passes == 0;
   return conclude(context, flow, plainSn);
 }
 

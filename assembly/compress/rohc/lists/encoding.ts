@@ -5,9 +5,10 @@ import { Reader, Writer } from "../../../base/cursor";
 import { HAS_LISTS } from "../../../config";
 import { IpProtocol } from "../../../wire/ip";
 import { Flow } from "../flow";
+import { IR_DYN, Start } from "../framework";
 import { Stale } from "../stale";
 import { Item } from "./item";
-import { CSRC_SIZE, List, listAt, listCount, MOST_ITEMS, NOT_FOUND } from "./list";
+import { CSRC_POSITION, CSRC_SIZE, List, listAt, listCount, MOST_ITEMS, NOT_FOUND } from "./list";
 import { noteListTooLong, receivedList } from "./received";
 import { sentList } from "./sent";
 
@@ -89,7 +90,7 @@ function xiBytes(collected: u32, inFirstOctet: u32): u32 {
 
 /** Writes the packet's list at a position in its shortest form; in a dynamic chain, whole. */
 export function writeList(flow: Flow, position: u32, isChain: bool, stale: u32): void {
-  if (!HAS_LISTS || (isChain && listCount(position) == 0)) {
+  if (!HAS_LISTS || !flow.hasLists || changetype<usize>(sentList(flow, position)) == 0) {
     Writer.write8(0);
     return;
   }
@@ -180,6 +181,9 @@ export function readList(flow: Flow, position: u32, isChain: bool): void {
     Reader.fail();
     return;
   }
+  // rohc-lib's IR-DYN packets say "unchanged" with an empty list that has no gen_id. By section
+  // 5.8.2.1 d such a list cannot change the context, so little is lost by reading it that way.
+  if (first == 0 && Start.first == IR_DYN && position != CSRC_POSITION && flow.mode != RohcMode.Reliable) return;
   const list = listAt(position);
   list.clear(list.isCsrc);
   list.isSent = true;

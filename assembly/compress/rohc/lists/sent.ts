@@ -73,6 +73,13 @@ function compare(list: List, old: List, step: i32): i32 {
   return stale;
 }
 
+function hasLiveItem(list: List): bool {
+  for (let place: u32 = 0; place < list.count; place++) {
+    if (Item.isLive(list.itemAt(place))) return true;
+  }
+  return false;
+}
+
 function findKnown(sent: SentList, list: List, item: usize): u32 {
   if (!list.isCsrc && Item.isLive(item)) return NOT_FOUND;
   for (let place: u32 = 0; place < sent.list.count; place++) {
@@ -122,5 +129,8 @@ export function observeList(flow: Flow, position: u32, step: i32, pending: u32):
     list.generation = sent.list.generation;
   }
   sent.list.copyFrom(list);
-  return stale < 0 ? changed : stale == 0 ? 0 : Stale.atLevel(position, stale);
+  if (stale >= 0) return stale == 0 ? 0 : Stale.atLevel(position, stale);
+  // rohc-lib reads IPv6's extension headers only in a dynamic chain. They seldom change.
+  const isPlainIpv6 = !list.isCsrc && flow.level(position).version == 6 && !hasLiveItem(list);
+  return isPlainIpv6 ? changed | Stale.DYNAMIC : changed;
 }
