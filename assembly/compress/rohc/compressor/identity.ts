@@ -2,7 +2,7 @@
 import { equalBytes } from "../../../base/bytes";
 import { scramble } from "../../../base/random";
 import { Esp } from "../../../wire/esp";
-import { IpProtocol, ipVersion, isTunnel } from "../../../wire/ip";
+import { ipVersion, isTunnel } from "../../../wire/ip";
 import { Ipv4 } from "../../../wire/ipv4";
 import { Ipv6 } from "../../../wire/ipv6";
 import { Rtp } from "../../../wire/rtp";
