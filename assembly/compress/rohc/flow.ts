@@ -3,7 +3,7 @@ import { swap16 } from "../../base/bytes";
 import { ROHC_IP_HEADERS } from "../../config";
 import { Ipv4 } from "../../wire/ipv4";
 import { Ipv6 } from "../../wire/ipv6";
-import { Profile } from "./profile";
+import { generatesSn, Profile } from "./profile";
 
 // Level.flags, placed as in IPv4's dynamic part (RFC 3095 section 5.7.7.4, RFC 3843 section 3.3).
 export const DF: u32 = 0x80;
@@ -106,6 +106,16 @@ export class Flow {
   get idIndex(): u32 {
     if (this.levelCount > 1 && this.level(1).hasCompressedId) return 1;
     return this.level(0).hasCompressedId ? 0 : NO_LEVEL;
+  }
+
+  /** Whether a wrong sequence number would give a wrong header. */
+  get dependsOnSn(): bool {
+    return (
+      !generatesSn(this.profile) ||
+      this.hasLists ||
+      this.level(0).hasOffsetId ||
+      this.level(this.innerIndex).hasOffsetId
+    );
   }
 
   get snMask(): u32 {

@@ -17,6 +17,8 @@ export namespace Stale {
   export const SN_JUMP: u32 = 1 << 9;
   /** The timestamp did not follow the sequence number. */
   export const TS_JUMP: u32 = 1 << 10;
+  /** The flow paused, which beside a loss could pass for an outage. A 7-bit CRC settles that. */
+  export const PAUSE: u32 = 1 << 11;
 
   // These stand once for each IP header; see `atLevel`.
   export const TOS: u32 = 1 << 0;

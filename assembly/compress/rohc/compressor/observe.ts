@@ -26,6 +26,8 @@ const CONVINCING_RUN: u32 = 4;
 /** Past these steps of the offset, the whole IP-ID is shorter than the extension that it needs. */
 const RTP_ID_STEP: u32 = 64;
 const UDP_ID_STEP: u32 = 16;
+/** A timestamp that jumps by more is sent whole, before its drift from the clock can wrap. */
+const LONGEST_DRIFT_MS: u32 = 1 << 26;
 
 /** What `observe` found out about the packet, beside what is stale. */
 export namespace Observed {
@@ -33,8 +35,6 @@ export namespace Observed {
   export let step: i32 = 0;
   /** The packet comes later than its sequence number explains. */
   export let isLate: bool = false;
-  /** Its timestamp does not explain that either. */
-  export let isUnexplained: bool = false;
 }
 
 function isYoung(context: Context): bool {
@@ -103,11 +103,12 @@ function learnStride(context: Context, tsStep: u32): bool {
 function observeTsJump(context: Context, ts: u32): u32 {
   const flow = context.flow;
   if (!learnStride(context, ts - flow.ts)) {
-    return Stale.TS_JUMP | (ts % flow.tsStride != flow.ts % flow.tsStride ? Stale.TS_OFFSET : 0);
+    const strides = u32(abs(i32(ts - flow.ts))) / flow.tsStride;
+    const outrunsTimer = flow.timeStride != 0 && strides > LONGEST_DRIFT_MS / flow.timeStride;
+    return Stale.TS_JUMP | (outrunsTimer || ts % flow.tsStride != flow.ts % flow.tsStride ? Stale.TS_OFFSET : 0);
   }
   const hadTimer = flow.timeStride != 0;
   flow.timeStride = 0;
-  context.pace.restart();
   return Stale.TS_JUMP | Stale.TS_OFFSET | Stale.TS_STRIDE | (hadTimer ? Stale.DYNAMIC : 0);
 }
 
@@ -119,7 +120,7 @@ function startsTimer(context: Context): bool {
   return true;
 }
 
-function observeRtp(context: Context, rtp: usize, elapsedSteps: u32): u32 {
+function observeRtp(context: Context, rtp: usize): u32 {
   const flow = context.flow;
   const flags = load8(rtp) & (Rtp.PADDING | Rtp.EXTENSION);
   const payloadType = load8(rtp + Rtp.PAYLOAD_TYPE) & ~Rtp.MARKER;
@@ -131,9 +132,6 @@ function observeRtp(context: Context, rtp: usize, elapsedSteps: u32): u32 {
 
   const ts = load32(rtp + Rtp.TIMESTAMP);
   const tsStep = i32(ts - flow.ts);
-  if (Observed.isLate && Observed.step == 1) {
-    Observed.isUnexplained = i32(elapsedSteps - PAUSE_STEPS / 2) > tsStep / i32(flow.tsStride);
-  }
   if (tsStep == Observed.step * flow.tsStride) context.tsStepRepeats = 0;
   else if (context.packets > 1) stale |= observeTsJump(context, ts);
   // Wrapping changes TS_OFFSET (RFC 4815 section 4.4.2).
@@ -171,10 +169,8 @@ function snOf(flow: Flow): u32 {
 export function observe(context: Context): void {
   const flow = context.flow;
   const sn = snOf(flow);
-  const elapsedSteps = context.pace.elapsedSteps;
   Observed.step = flow.stepsTo(sn);
-  Observed.isLate = i32(elapsedSteps - PAUSE_STEPS / 2) > Observed.step;
-  Observed.isUnexplained = Observed.isLate;
+  Observed.isLate = i32(context.pace.elapsedSteps - PAUSE_STEPS / 2) > max(Observed.step, 1);
   flow.sn = sn;
   setValue(Field.Sn, flow.profile == Profile.Esp ? sn : sn << 16);
   Header.marker = false;
@@ -182,7 +178,7 @@ export function observe(context: Context): void {
   let stale = Observed.step != 1 ? Stale.SN_JUMP : 0;
   for (let index: u32 = 0; index < flow.levelCount; index++) stale |= observeIp(context, index);
   if (hasPorts(flow.profile)) stale |= observeUdp(flow);
-  if (hasRtp(flow.profile)) stale |= observeRtp(context, Header.transport + Udp.SIZE, elapsedSteps);
+  if (hasRtp(flow.profile)) stale |= observeRtp(context, Header.transport + Udp.SIZE);
   if (HAS_LISTS && flow.hasLists) stale |= observeLists(context);
   context.pace.note(context.packets > 1 && !(stale & (Stale.SN_JUMP | Stale.TS_JUMP)));
   if (stale == 0 && context.packets > 1) return;

@@ -22,7 +22,7 @@ import { Choice, chooseFormat } from "./choice";
 import { Context } from "./context";
 import { planChainCoverage, planCoverage } from "./coverage";
 import { observe } from "./observe";
-import { isUpdateDue, proofDue, refreshDue, windowWidth } from "./policy";
+import { idProof, needsStrongCrc, provideProof, refreshDue, windowWidth } from "./policy";
 
 /** What the header just written is, for `noteSent`. */
 enum Kind {
@@ -70,11 +70,12 @@ function writeCompressed(context: Context, stale: u32, outerType: u32): void {
 /** `mayRefresh` is false if the packet would not fit the link as an IR. */
 export function writeHeader(context: Context, mayRefresh: bool): void {
   observe(context);
+  provideProof(context);
   Bits.clear();
-  const stale = context.window.pending | refreshDue(context, context.packets, mayRefresh) | proofDue(context);
+  const stale = context.window.pending | refreshDue(context, context.packets, mayRefresh) | idProof(context);
   let isCompressed = !(stale & (Stale.STATIC | Stale.DYNAMIC));
   const outerType = isCompressed && hasUdpLite(context.flow.profile) ? planCoverage(context) : 0;
-  isCompressed = isCompressed && chooseFormat(context, stale, isUpdateDue(context));
+  isCompressed = isCompressed && chooseFormat(context, stale, needsStrongCrc(context));
   if (isCompressed) writeCompressed(context, stale, outerType);
   else writeChains(context, (stale & Stale.STATIC) != 0);
   if (HAS_LLA) judgeHeaderless(context, isCompressed ? stale : stale | Stale.DYNAMIC);
@@ -103,7 +104,10 @@ export function noteSent(context: Context): void {
   if (written != Kind.Checked) {
     context.dynamicPacket = context.packets;
     context.dynamicAt = Clock.now;
-    context.hasSoundChecksum = Header.checksumHolds(flow);
+    const isSound = Header.checksumHolds(flow);
+    // The decompressor must come to the same view, so a change is repeated like any other.
+    if (isSound != context.hasSoundChecksum) context.window.markStale(Stale.DYNAMIC);
+    context.hasSoundChecksum = isSound;
     // Only RTP's dynamic chain has a mode field.
     if (!hasRtp(flow.profile)) untold = context.window.pending & Stale.MODE;
   }

@@ -5,7 +5,6 @@ import { Clock } from "../../../base/clock";
 import { setting } from "../../../base/settings";
 import { ROHC_WINDOW } from "../../../config";
 import { Header } from "../header";
-import { generatesSn } from "../profile";
 import { Stale } from "../stale";
 import { Context } from "./context";
 import { Observed } from "./observe";
@@ -32,23 +31,28 @@ export function refreshDue(context: Context, packets: u32, mayUseIr: bool): u32 
 
 /**
  * A pause or a jump before the compressor looks like an outage to the decompressor, which then
- * wants proof (see decompressor/repair.ts). Returns what the packet must carry to give it.
+ * wants proof (see decompressor/repair.ts). A 7-bit CRC gives it for a pause. For a jump the checksum
+ * does, and where it cannot, a dynamic chain.
  */
-export function proofDue(context: Context): u32 {
-  if (Observed.step == 1 && !Observed.isLate) return 0;
+export function provideProof(context: Context): void {
   const flow = context.flow;
-  if (generatesSn(flow.profile) || flow.mode == RohcMode.Reliable) return 0;
-  const isDoubtful = context.hasSoundChecksum
-    ? !Header.checksumHolds(flow)
-    : Observed.isUnexplained && context.pace.isRegular;
-  if (isDoubtful) return Stale.DYNAMIC;
-  const isJump = Observed.step > i32(setting(Setting.RohcRepeats));
-  return isJump ? Stale.atLevel(0, Stale.WHOLE_ID) | Stale.atLevel(1, Stale.WHOLE_ID) : 0;
+  const window = context.window;
+  if (flow.mode == RohcMode.Reliable) return;
+  if (Observed.isLate && flow.dependsOnSn) window.markStale(Stale.PAUSE);
+  if (!(window.pending & Stale.SN_JUMP)) return;
+  const isDoubtful = context.hasSoundChecksum ? !Header.checksumHolds(flow) : (window.pending & Stale.PAUSE) != 0;
+  if (isDoubtful) window.markStale(Stale.DYNAMIC);
 }
 
-/** RFC 3095 section 5.5.1.2: whether this R-mode packet should become a reference. */
-export function isUpdateDue(context: Context): bool {
-  if (context.flow.mode != RohcMode.Reliable) return false;
+/** No checksum covers the IP-ID, so across a jump of the sequence number a new offset is sent whole. */
+export function idProof(context: Context): u32 {
+  if (!(context.window.pending & Stale.SN_JUMP) || context.flow.mode == RohcMode.Reliable) return 0;
+  return Stale.atLevel(0, Stale.WHOLE_ID) | Stale.atLevel(1, Stale.WHOLE_ID);
+}
+
+/** In R-mode, that makes the packet a reference (RFC 3095 section 5.5.1.2). */
+export function needsStrongCrc(context: Context): bool {
+  if (context.flow.mode != RohcMode.Reliable) return (context.window.pending & Stale.PAUSE) != 0;
   if (context.window.pending & Stale.COVERAGE) return true;
   return context.uncheckedRun >= (context.window.unsent != 0 ? 3 : RELIABLE_UPDATE_PERIOD);
 }

@@ -90,7 +90,6 @@ function restoreChains(context: Context, crcAt: usize, isNewFlow: bool, hasDynam
   const old = context.flow;
   const isNext = context.hasDynamicPart && old.stepsTo(draft.sn) == 1;
   if (isNewFlow) beginFlow(context, draft);
-  else if (draft.tsStride != old.tsStride) context.pace.restart();
   else context.pace.note(isNext && (!hasRtp(old.profile) || draft.ts - old.ts == old.tsStride));
   if (hasUdpLite(draft.profile)) initialiseCoverage(draft);
   old.copyFrom(draft);

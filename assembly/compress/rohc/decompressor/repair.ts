@@ -9,7 +9,7 @@ import { setting } from "../../../base/settings";
 import { HAS_LLA } from "../../../config";
 import { isAssisted, missed } from "../assisted/receiver";
 import { headerCrc } from "../crc";
-import { Flow, NO_LEVEL } from "../flow";
+import { Flow } from "../flow";
 import { Bits, Header } from "../header";
 import { PAUSE_STEPS } from "../pace";
 import { generatesSn, hasRtp } from "../profile";
@@ -46,6 +46,10 @@ function isBeyondWindow(step: i32): bool {
   return step > i32(setting(Setting.RohcRepeats));
 }
 
+function isWithinWindow(step: i32): bool {
+  return step > 0 && !isBeyondWindow(step);
+}
+
 function elapsedSteps(context: Context): i32 {
   if (HAS_LLA && context.cid == 0 && missed != 0 && isAssisted(context)) return missed + 1;
   return setting(Setting.RohcClockMs) != 0 ? context.pace.elapsedSteps : 0;
@@ -73,6 +77,8 @@ function tryGuess(context: Context, flow: Flow, sn: u32, isLossCertain: bool): v
     passes++;
     passedSn = Values.sn;
     passedId = guess << Bits.idCount;
+    // An offset that has not moved at all speaks for a gap before the compressor.
+    if (Values.idStep == 0 && !isLossCertain) break;
   }
   guessId(0);
 }
@@ -125,7 +131,8 @@ function searchByChecksum(context: Context, flow: Flow, plainSn: u32, elapsed: i
     return Counter.DropRohcBadCrc;
   }
   const isOrderly = context.failures == 0 && (elapsed <= step + i32(PAUSE_STEPS) || isSilence(context, elapsed));
-  if (isOrderly && (Bits.crcCount == 7 || step == 1)) return VERIFIED;
+  const isStrong = Bits.crcCount == 7;
+  if (isWithinWindow(step) ? isOrderly || (isStrong && context.failures == 0) : isOrderly && isStrong) return VERIFIED;
   return isOrderly || context.plausibleRun != 0 ? notePlausible(context) : Counter.DropRohcUnconfirmed;
 }
 
@@ -157,15 +164,6 @@ function tryWraps(context: Context, flow: Flow, plainSn: u32, elapsed: i32): voi
   for (let wraps = first; wraps <= last; wraps++) tryGuess(context, flow, plainSn + (wraps << Bits.snCount), true);
 }
 
-function dependsOnSn(flow: Flow): bool {
-  const index = flow.idIndex;
-  return (
-    !generatesSn(flow.profile) ||
-    flow.hasLists ||
-    (index != NO_LEVEL && (flow.level(index).hasOffsetId || flow.level(0).hasOffsetId))
-  );
-}
-
 /** Section 5.3.2.2.4, for a flow in which only the CRC speaks for the sequence number. */
 function searchByCrc(context: Context, flow: Flow, plainSn: u32, elapsed: i32): Counter {
   const step = context.flow.stepsTo(plainSn);
@@ -175,7 +173,7 @@ function searchByCrc(context: Context, flow: Flow, plainSn: u32, elapsed: i32): 
   // A checksum that does not cover the sequence number still tells a real packet from noise.
   const isNoise = context.hasSoundChecksum && !Header.checksumHolds(flow);
   pointsToDamage = !isNoise;
-  if (isNoise && (step != 1 || context.failures != 0)) {
+  if (isNoise && (!isWithinWindow(step) || context.failures != 0)) {
     if (passesCrc(flow)) return notePlausible(context);
     context.plausibleRun = 0;
     return Counter.DropRohcBadCrc;
@@ -183,11 +181,13 @@ function searchByCrc(context: Context, flow: Flow, plainSn: u32, elapsed: i32): 
   // A context that has failed may have missed a change, which a weak CRC will sooner or later let by.
   if (isWeak && context.damage != 0 && u32(step) > 2) return Counter.DropRohcUnconfirmed;
 
-  const isLate = elapsed > step + i32(PAUSE_STEPS) && dependsOnSn(flow);
+  const isLate = elapsed > step + i32(PAUSE_STEPS) && flow.dependsOnSn;
   const isPause = step == 1 && (!hasRtp(flow.profile) || isSilence(context, elapsed));
-  if (isPause && passesCrc(flow)) return VERIFIED;
-  const isRegular = context.pace.isRegular || (HAS_LLA && missed != 0);
-  if (isGenerated && isWeak && !isRegular && dependsOnSn(flow) && (isLate || isBeyondWindow(step))) {
+  if ((isPause || (!isWeak && isWithinWindow(step))) && passesCrc(flow)) return VERIFIED;
+  // Only RTP has a clock behind it. Any other flow must have kept its pace for long.
+  const isRegular =
+    (hasRtp(flow.profile) ? context.pace.isRegular : context.pace.isSettled) || (HAS_LLA && missed != 0);
+  if (isGenerated && isWeak && !isRegular && flow.dependsOnSn && (isLate || isBeyondWindow(step))) {
     return Counter.DropRohcUnconfirmed;
   }
   tryGuess(context, flow, plainSn, isGenerated || context.failures != 0);

@@ -34,7 +34,7 @@ function post(context: Context, ackType: AckType, snBits: u32): Feedback {
 }
 
 function postChecked(context: Context, ackType: AckType): Feedback {
-  const feedback = post(context, ackType, Bits.snCount);
+  const feedback = post(context, ackType, ackType == AckType.Ack ? Bits.snCount : 0);
   feedback.add(OptionType.Crc);
   if (hasRtp(context.flow.profile) && setting(Setting.RohcJitterMs) != 0) {
     feedback.add(OptionType.Clock);
@@ -83,6 +83,7 @@ export function takeMode(context: Context): void {
     flow.mode != RohcMode.Optimistic ||
     context.wantedMode != RohcMode.Optimistic;
   flow.mode = u8(Bits.mode);
+  if (flow.mode == setting(Setting.RohcMode)) context.wantedMode = flow.mode;
 }
 
 /** Starts a transition if the setting asks for one, and says whether this packet should request it. */

@@ -99,7 +99,8 @@ export function writeList(flow: Flow, position: u32, isChain: bool, stale: u32):
   const all = lowBits(list.count);
   list.given = u16(isChain ? all : all & ~u32(sent.known));
   // R-mode names lists by sequence number, and a list from a transition may be read either way.
-  const isNamed = flow.mode != RohcMode.Reliable || (stale & Stale.MODE) != 0;
+  // An empty list in a chain is always named; see `readList`.
+  const isNamed = flow.mode != RohcMode.Reliable || (stale & Stale.MODE) != 0 || (isChain && list.count == 0);
   if (!isNamed) sent.isNamed = false;
 
   let type: u32 = 0;
