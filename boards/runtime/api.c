@@ -28,9 +28,9 @@ static s32 point_at_output(tl_link *link, u32 size, const uint8_t **output) {
 
 tl_result tl_init(tl_link *link, uint32_t seed) {
   memset(link, 0, sizeof *link);
-  load_image(link);
   link->is_running = 1;
   ENTER(link, TL_TRAPPED);
+  load_image(link);
   return (tl_result)w2c_core_init(link, seed);
 }
 

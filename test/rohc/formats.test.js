@@ -331,3 +331,20 @@ describe("feedback", () => {
     }
   }
 });
+
+describe("where rohc-lib departs from RFC 3095, the decompressor follows it too", () => {
+  const uo0 = (n) => (octets) => [(((1000 + n) & 15) << 3) | crc3(octets)];
+  const uo1Id = (n, extension) => (octets) => [0x80 | (-900 & 0x1f), 0x80 | uo0(n)(octets)[0], hex(extension)];
+
+  test("a field repeated in UO-1-ID packets lasts", () => {
+    const { expect } = decompressorAfter(ir());
+    for (const n of [1, 2]) expect(plain(n, { ttl: 9 }), uo1Id(n, "ca 64 09"));
+    for (const n of [3, 4]) expect(plain(n, { ttl: 9 }), uo0(n));
+  });
+
+  test("unless the next packet shows that it did not", () => {
+    const { expect } = decompressorAfter(ir());
+    for (const n of [1, 2]) expect(plain(n, { ttl: 9 }), uo1Id(n, "ca 64 09"));
+    for (const n of [3, 4]) expect(plain(n), uo0(n));
+  });
+});

@@ -38,7 +38,10 @@ function imageLoader(source: string, globals: [string, string][]): string {
   const values = globals.map(([, value], index) =>
     value === "0u" ? "" : `  instance->globals[${index}] = ${value};\n`,
   );
-  return `${segments.join("\n")}\n\nstatic void load_image(tl_link *instance) {\n${loads.join("")}${values.join("")}}\n`;
+  // Globals whose first value is not a literal get it from the module's start function.
+  const instantiate = /^void wasm2c_core_instantiate[\s\S]*?^\}$/m.exec(source)?.[0] ?? "";
+  const start = instantiate.match(/^ {2}w2c_core_\w+\(instance\);\n/gm) ?? [];
+  return `${segments.join("\n")}\n\nstatic void load_image(tl_link *instance) {\n${[...loads, ...values, ...start].join("")}}\n`;
 }
 
 function retarget(body: string, globalIndex: Map<string, number>): string {

@@ -45,6 +45,8 @@ let idNeeded: u32 = 0;
 let outerIdNeeded: u32 = 0;
 let hasOuterId: bool = false;
 let needsExtension3: bool = false;
+/** Without RTP, extensions 0 to 2 are mostly IP-ID, and rohc-lib refuses them where there is none. */
+let hasShortExtensions: bool = false;
 /** The best so far, less the fields that any Extension 3 would have. */
 let bestSize: u32 = 0;
 
@@ -147,7 +149,7 @@ function offerBare(type: Type): void {
 function offerExtended(type: Type): void {
   const format = formatOf(type);
   if (format.extensionShift == 0 || (Header.marker && format.markerShift == 0)) return;
-  for (let extension: u32 = 0; extension < 3 && !needsExtension3; extension++) {
+  for (let extension: u32 = 0; extension < 3 && !needsExtension3 && hasShortExtensions; extension++) {
     const outerId = carriesOuterId(format, extension) ? plusBits(extension) : 0;
     if (outerId != 0 && !hasOuterId) continue;
     const sn = format.snBits + EXTENSION_SN_BITS;
@@ -187,13 +189,17 @@ export function chooseFormat(context: Context, stale: u32, needsStrongCrc: bool)
   hasOuterId = idIndex == 1 && flow.level(0).hasCompressedId;
   idNeeded = idIndex != NO_LEVEL ? fewestIdBits(context, idIndex, stale) : 0;
   outerIdNeeded = hasOuterId ? fewestIdBits(context, 0, stale) : 0;
+  // rohc-lib misplaces an IP-ID in an Extension 3 that also has fields of the outer header.
+  if (flow.levelCount > 1 && Stale.ofLevel(0, stale) & (Stale.TOS | Stale.TTL) && idNeeded + outerIdNeeded != 0)
+    return false;
   needsExtension3 = (stale & Stale.FIELDS) != 0;
+  hasShortExtensions = isRtp || idIndex != NO_LEVEL;
   bestSize = NEVER;
 
   const hasForms = isRtp && idIndex != NO_LEVEL;
   const type2 = isRtp ? Type.Uor2 : Type.UdpUor2;
   const type1 = isRtp ? (isReliable ? Type.R1 : Type.Uo1) : isReliable ? Type.UdpR1 : Type.UdpUo1;
-  const mayUseType1 = !needsExtension3 && !needsStrongCrc && (isRtp || idIndex != NO_LEVEL);
+  const mayUseType1 = !needsExtension3 && !needsStrongCrc && hasShortExtensions;
   if (!needsExtension3) {
     if (!needsStrongCrc) offerBare(isReliable ? Type.R0 : Type.Uo0);
     if (isReliable) offerBare(Type.R0Crc);

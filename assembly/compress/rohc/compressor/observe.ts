@@ -136,6 +136,8 @@ function observeRtp(context: Context, rtp: usize): u32 {
   else if (context.packets > 1) stale |= observeTsJump(context, ts);
   // Wrapping changes TS_OFFSET (RFC 4815 section 4.4.2).
   if (tsStep < 0 != ts < flow.ts) stale |= Stale.TS_JUMP | Stale.TS_OFFSET;
+  // rohc-lib cannot infer a timestamp across the wrap of the sequence number.
+  if (flow.sn - Observed.step > 0xffff) stale |= Stale.TS_JUMP;
   if (startsTimer(context)) stale |= Stale.DYNAMIC;
   flow.ts = ts;
   // A timer-based timestamp is judged by how far it has drifted from the clock.

@@ -49,7 +49,7 @@ function continuesIpv6(level: Level, ip: usize, size: u32): bool {
 
 function continuesRtp(flow: Flow, udp: usize, size: u32): bool {
   const rtp = udp + Udp.SIZE;
-  const expected = ((Rtp.VERSION_2 | flow.rtpFlags) << 24) | (u32(flow.payloadType) << 16) | ((flow.sn + 1) & 0xffff);
+  const expected = ((Rtp.VERSION_2 | flow.rtpFlags) << 24) | (u32(flow.payloadType) << 16) | (flow.sn + 1);
   const ts = flow.ts + flow.tsStride;
   return (
     load<u32>(udp) == flow.ports &&
@@ -59,6 +59,7 @@ function continuesRtp(flow: Flow, udp: usize, size: u32): bool {
     !Rtp.isControl(rtp) &&
     load32(rtp + Rtp.TIMESTAMP) == ts &&
     ts > flow.ts &&
+    flow.sn != 0xffff &&
     load<u32>(rtp + Rtp.SSRC) == flow.source
   );
 }
@@ -91,7 +92,7 @@ export function writeSteady(ip: usize, size: u32): Context {
   const level = flow.level(0);
   if (!continuesRtp(flow, udp, size - ipSize)) return NO_CONTEXT;
   if (!(isIpv4 ? continuesIpv4(level, ip, size) : continuesIpv6(level, ip, size))) return NO_CONTEXT;
-  const sn = (flow.sn + 1) & 0xffff;
+  const sn = flow.sn + 1;
   setValue(Field.Sn, sn << 16);
   context.window.measure(Field.Sn, true);
   if (Distance.far >> 16 > REACH) return NO_CONTEXT;

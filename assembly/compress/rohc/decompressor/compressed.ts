@@ -27,8 +27,9 @@ import { clearLists } from "../lists/list";
 import { isListTooLong, keepLists, useListsOf, useNoLists } from "../lists/received";
 import { hasRtp, hasUdpLite, Profile } from "../profile";
 import { Context, draft, State } from "./context";
-import { locatePayload, Values } from "./rebuild";
-import { pointsToDamage, VERIFIED, verify } from "./repair";
+import { Readings, readingsOf } from "./readings";
+import { decodeSn, locatePayload, rebuildAt, Values } from "./rebuild";
+import { passesCrc, pointsToDamage, VERIFIED, verify } from "./repair";
 import { acknowledge, refuse, reject, takeMode } from "./replies";
 
 /** k_1 and k_2 of section 5.3.2.2.3. Fewer than a wrap of the shortest sequence number. */
@@ -143,6 +144,16 @@ function noteFailure(context: Context): void {
   context.state--;
 }
 
+/** Keeps the reading that the packet at hand passes its CRC with. */
+function settleReadings(context: Context, readings: Readings): void {
+  const flow = context.flow;
+  for (let turn = 0; turn < 2; turn++) {
+    rebuildAt(context, flow, decodeSn(flow, flow.sn));
+    if (passesCrc(flow)) return;
+    readings.swap(flow);
+  }
+}
+
 export function restoreCompressed(context: Context, first: u32): i32 {
   const flow = readCompressed(context, first);
   if (Reader.failed) {
@@ -154,6 +165,8 @@ export function restoreCompressed(context: Context, first: u32): i32 {
     return refuse(context, Counter.DropRohcNoContext);
   }
   const probation = context.probation;
+  const readings = readingsOf(context.cid);
+  if (readings.isOpen && flow == context.flow) settleReadings(context, readings);
   const verdict = verify(context, flow);
   if (verdict != VERIFIED) {
     noteFailure(context);
@@ -166,6 +179,8 @@ export function restoreCompressed(context: Context, first: u32): i32 {
   if (Bits.crcCount != 0) {
     // RFC 4815 section 6.2.
     commitValues(context, flow, type != Type.Uo1Id);
+    if (type == Type.Uo1Id && flow == draft) readings.note(context.flow, flow);
+    else readings.isOpen = 0;
     if (outerType != 0) updateCoverage(context.flow, outerType);
     if (isType2) takeMode(context);
     if (context.state == State.NoContext) return finishPacket(context, flow);

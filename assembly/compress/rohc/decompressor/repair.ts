@@ -153,12 +153,19 @@ function tryEarlierReference(context: Context, flow: Flow, plainSn: u32): void {
 /** Tries the sequence numbers that the clock suggests, which may be out by a sixteenth. */
 function tryWraps(context: Context, flow: Flow, plainSn: u32, elapsed: i32): void {
   const step = context.flow.stepsTo(plainSn);
+  if (step == 1) {
+    // This is most often a mere delay, so only an outage that fits the time closely is a rival.
+    const sn = plainSn + (wrapsFor(step, elapsed) << Bits.snCount);
+    if (sn != plainSn && (abs(context.flow.stepsTo(sn) - elapsed) <= 1 || passes == 0))
+      tryGuess(context, flow, sn, true);
+    return;
+  }
   const slack = 2 + (elapsed >> 4);
   const first = max(wrapsFor(step, elapsed - slack), 1);
   const last = wrapsFor(step, elapsed + slack);
   if (last - first > MOST_WRAP_SPREAD) {
-    // Too many to try. Only the very next packet, or a strong CRC, is believed as it stands.
-    if (step != 1 && Bits.crcCount == 3) passes += 2;
+    // Too many to try. Only a strong CRC is believed as it stands.
+    if (Bits.crcCount == 3) passes += 2;
     return;
   }
   for (let wraps = first; wraps <= last; wraps++) tryGuess(context, flow, plainSn + (wraps << Bits.snCount), true);

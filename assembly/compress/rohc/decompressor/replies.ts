@@ -8,6 +8,7 @@ import { Bits, NO_MODE } from "../header";
 import { postFeedback } from "../outbox";
 import { extendsIpOnly, hasRtp } from "../profile";
 import { Context, State } from "./context";
+import { readingsOf } from "./readings";
 
 /** Feedback that has no effect is sent for one packet in this many. */
 const NACK_PERIOD: u8 = 4;
@@ -110,6 +111,7 @@ function requestsMode(context: Context): bool {
 export function acknowledge(context: Context, hasChain: bool, isType2: bool, lossBefore: u32): void {
   const flow = context.flow;
   context.refusals = 0;
+  if (hasChain) readingsOf(context.cid).isOpen = 0;
   if (!hasChain && !isType2) context.isChangingMode = false;
   const isSteady = context.wantedMode == flow.mode && flow.mode == setting(Setting.RohcMode);
   const isRequest = !isSteady && requestsMode(context);

@@ -15,6 +15,7 @@ import { PAUSE_STEPS } from "../pace";
 import { Profile } from "../profile";
 import { finishPacket } from "./compressed";
 import { Context, State } from "./context";
+import { readingsOf } from "./readings";
 import { Values, writeIp, writeTransport } from "./rebuild";
 
 function isAtRest(context: Context): bool {
@@ -29,7 +30,7 @@ function isAtRest(context: Context): bool {
     flow.mode != RohcMode.Reliable &&
     flow.mode == context.wantedMode &&
     flow.mode == setting(Setting.RohcMode) &&
-    (flow.timeStride | context.failures | context.probation | context.idStep) == 0 &&
+    (flow.timeStride | context.failures | context.probation | context.idStep | readingsOf(context.cid).isOpen) == 0 &&
     flow.tsStride != 0 &&
     context.pace.elapsedSteps <= 1 + PAUSE_STEPS
   );

@@ -88,10 +88,10 @@ function readIpFields(flow: Flow, index: u32, flags: u32): void {
 }
 
 function writeRtpFields(flow: Flow, stale: u32): void {
-  // Leaving the payload type out would clear the padding bit.
+  // Leaving the payload type out clears the padding bit, though not in rohc-lib.
   const flags =
     (u32(flow.mode) << RTP_MODE_SHIFT) |
-    move(stale, Stale.PAYLOAD_TYPE, RTP_PT) |
+    move(stale, Stale.PAYLOAD_TYPE | Stale.RTP_FLAGS, RTP_PT) |
     move(flow.rtpFlags, Rtp.PADDING, RTP_PT) |
     bitIf(Header.marker, RTP_M) |
     move(flow.rtpFlags, Rtp.EXTENSION, RTP_X) |

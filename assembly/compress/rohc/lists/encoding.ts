@@ -5,7 +5,6 @@ import { Reader, Writer } from "../../../base/cursor";
 import { HAS_LISTS } from "../../../config";
 import { IpProtocol } from "../../../wire/ip";
 import { Flow } from "../flow";
-import { IR_DYN, Start } from "../framework";
 import { Stale } from "../stale";
 import { Item } from "./item";
 import { CSRC_POSITION, CSRC_SIZE, List, listAt, listCount, MOST_ITEMS, NOT_FOUND } from "./list";
@@ -88,10 +87,20 @@ function xiBytes(collected: u32, inFirstOctet: u32): u32 {
   return collected & PS ? collected & 15 : ((collected & 15) + 1 - inFirstOctet) >> 1;
 }
 
+/**
+ * In a dynamic chain, rohc-lib says that IPv6's extension headers are unchanged with an empty list
+ * that has no gen_id. By section 5.8.2.1 d such a list cannot change the context, so we read it that
+ * way too, and give our own empty lists a gen_id.
+ */
+function isIpv6List(flow: Flow, position: u32): bool {
+  return position != CSRC_POSITION && flow.level(position).version == 6;
+}
+
 /** Writes the packet's list at a position in its shortest form; in a dynamic chain, whole. */
 export function writeList(flow: Flow, position: u32, isChain: bool, stale: u32): void {
   if (!HAS_LISTS || !flow.hasLists || changetype<usize>(sentList(flow, position)) == 0) {
-    Writer.write8(0);
+    if (isIpv6List(flow, position)) Writer.write16(GP << 8);
+    else Writer.write8(0);
     return;
   }
   const list = listAt(position);
@@ -99,7 +108,6 @@ export function writeList(flow: Flow, position: u32, isChain: bool, stale: u32):
   const all = lowBits(list.count);
   list.given = u16(isChain ? all : all & ~u32(sent.known));
   // R-mode names lists by sequence number, and a list from a transition may be read either way.
-  // An empty list in a chain is always named; see `readList`.
   const isNamed = flow.mode != RohcMode.Reliable || (stale & Stale.MODE) != 0 || (isChain && list.count == 0);
   if (!isNamed) sent.isNamed = false;
 
@@ -182,9 +190,7 @@ export function readList(flow: Flow, position: u32, isChain: bool): void {
     Reader.fail();
     return;
   }
-  // rohc-lib's IR-DYN packets say "unchanged" with an empty list that has no gen_id. By section
-  // 5.8.2.1 d such a list cannot change the context, so little is lost by reading it that way.
-  if (first == 0 && Start.first == IR_DYN && position != CSRC_POSITION && flow.mode != RohcMode.Reliable) return;
+  if (first == 0 && isChain && isIpv6List(flow, position) && flow.mode != RohcMode.Reliable) return;
   const list = listAt(position);
   list.clear(list.isCsrc);
   list.isSent = true;
