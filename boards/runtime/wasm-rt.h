@@ -24,6 +24,10 @@ typedef uint64_t u64;
 #pragma GCC diagnostic ignored "-Wunused-variable"
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #pragma GCC diagnostic ignored "-Wunused-but-set-variable"
+#ifndef __clang__
+/* After a longjmp, a call returns at once and reads no variable. */
+#pragma GCC diagnostic ignored "-Wclobbered"
+#endif
 #else
 #define INLINE static inline
 #define NORETURN

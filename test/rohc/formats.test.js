@@ -348,3 +348,41 @@ describe("where rohc-lib departs from RFC 3095, the decompressor follows it too"
     for (const n of [3, 4]) expect(plain(n), uo0(n));
   });
 });
+
+test("a reference that a wrong packet moved is repaired, and nothing is delivered until it is sure", () => {
+  const { expect, read } = decompressorAfter(ir());
+  const uo0 = (n) => [(((1000 + n) & 15) << 3) | crc3(covered(plain(n))), payloadOf(plain(n))];
+  expect(plain(9), () => uo0(9).slice(0, 1));
+  const delivered = Array.from({ length: 12 }, (_, index) => read(...uo0(index + 1))).flat();
+  assert.ok(delivered.length >= 6 && delivered.length <= 10, `${delivered.length}`);
+  assert.deepEqual(
+    delivered,
+    delivered.map((_, index) => hexOf(plain(13 - delivered.length + index))),
+  );
+});
+
+describe("under the IP-only profile", () => {
+  const packet = (id) => ipv4({ id }, raw(1, Buffer.of(8))).build();
+
+  test("a cancelled mode transition is acknowledged in the old mode, and not asked for again", () => {
+    const first = join(withCrc8(hex("fd0400 4001 c0000201 c0000202 00400001a000 0001")), 8);
+    const { read, channel } = decompressorAfter(first, { rohcMode: RohcMode.Reliable });
+    const modesAsked = () => channel.receiver.poll().map(({ bytes }) => (bytes[1] >> 4) & 3);
+    const octets = (id) => slices(packet(id), ...IPV4_STATIC, ...IPV4_DYNAMIC);
+    assert.deepEqual(modesAsked(), [RohcMode.Reliable]);
+    read(0xc2, 0x80 | crc7(octets(2)), 0xc0, 8);
+    assert.deepEqual(modesAsked(), [RohcMode.Unidirectional]);
+    assert.deepEqual(read((3 << 3) | crc3(octets(3)), 8), [hexOf(packet(3))]);
+    assert.deepEqual(modesAsked(), []);
+  });
+
+  test("CONTEXT_MEMORY sends the flow uncompressed", () => {
+    const channel = new Channel();
+    channel.carry(packet(1));
+    channel.sender.decompress({
+      protocol: Protocol.RohcSmallCid,
+      bytes: join(0xf6, hex("a000 30 90 11"), crc8(hex("a000 30 90 1100"))),
+    });
+    assert.equal(hexOf(channel.carry(packet(2)).subarray(0, 3)), "e1fc00");
+  });
+});

@@ -147,7 +147,7 @@ function tryEarlierReference(context: Context, flow: Flow, plainSn: u32): void {
   const sn = decodeSn(flow, context.earlierSn);
   if (sn == plainSn || isBeyondWindow((sn - context.earlierSn) & 0xffff)) return;
   tryGuess(context, flow, sn, false);
-  if (passes == 1) context.probation = PROBATION_PACKETS;
+  if (passes == 1 && passedSn == sn) context.probation = PROBATION_PACKETS;
 }
 
 /** Tries the sequence numbers that the clock suggests, which may be out by a sixteenth. */
@@ -199,7 +199,7 @@ function searchByCrc(context: Context, flow: Flow, plainSn: u32, elapsed: i32): 
   }
   tryGuess(context, flow, plainSn, isGenerated || context.failures != 0);
   if (isLate && isRegular) tryWraps(context, flow, plainSn, elapsed);
-  else if (passes == 0) tryEarlierReference(context, flow, plainSn);
+  else if (passes == 0 || isBeyondWindow(step)) tryEarlierReference(context, flow, plainSn);
   pointsToDamage = pointsToDamage && passes == 0;
   return conclude(context, flow, plainSn);
 }
