@@ -5,10 +5,9 @@ import { dirname } from "node:path";
 import { bindingsText } from "./abi/bindings.js";
 import { readAbi } from "./abi/read.js";
 import { referenceText } from "./abi/reference.js";
-import { readPresets } from "./presets.js";
 import { projectPath } from "./project.js";
 import { compileCore } from "./wasm/compile.js";
-import { prebuiltPath } from "./wasm/store.js";
+import { prebuiltPath, prebuiltPresets } from "./wasm/store.js";
 
 function write(path: string, contents: string | Uint8Array): void {
   mkdirSync(dirname(path), { recursive: true });
@@ -25,5 +24,5 @@ if (process.argv.includes("--reference")) {
   write(projectPath("docs/reference.md"), referenceText(readAbi()));
 } else {
   write(projectPath("host/generated/abi.ts"), bindingsText(readAbi()));
-  for (const preset of readPresets().values()) write(prebuiltPath(preset.name), await compileCore(preset));
+  for (const preset of prebuiltPresets()) write(prebuiltPath(preset.name), await compileCore(preset));
 }

@@ -43,6 +43,12 @@ export function readPresets(): Map<string, Preset> {
   return new Map(Object.entries(targets).map(([name, { use }]) => [name, { name, values: valuesOf(use) }]));
 }
 
+/** `full` with a context for every large CID, since a stream in a file may use any of them. */
+export function everyCidPreset(): Preset {
+  const contexts = readOptions().find((option) => option.name === "ROHC_CONTEXTS")?.highest ?? 0;
+  return { name: "every-cid", values: { ...findPreset(DEFAULT_PRESET).values, ROHC_CONTEXTS: contexts } };
+}
+
 /** Editors on Windows add a byte-order mark, and some save as UTF-16. */
 function decodeText(bytes: Buffer): string {
   const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;

@@ -1,7 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { type Preset, readPresets } from "../presets.js";
+import { everyCidPreset, type Preset, readPresets } from "../presets.js";
 import { projectPath } from "../project.js";
+
+export function prebuiltPresets(): Preset[] {
+  return [...readPresets().values(), everyCidPreset()];
+}
 
 export function prebuiltPath(name: string): string {
   return projectPath("dist", "wasm", `${name}.wasm`);
@@ -9,7 +13,7 @@ export function prebuiltPath(name: string): string {
 
 /** The core for a preset. The compiler is slow to load, so only a user's own preset loads it. */
 export async function coreFor(preset: Preset): Promise<Uint8Array> {
-  const same = [...readPresets().values()].find((each) => isDeepStrictEqual(each.values, preset.values));
+  const same = prebuiltPresets().find((each) => isDeepStrictEqual(each.values, preset.values));
   if (same && existsSync(prebuiltPath(same.name))) return readFileSync(prebuiltPath(same.name));
   const { compileCore } = await import("./compile.js");
   return compileCore(preset);

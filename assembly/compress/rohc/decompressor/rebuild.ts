@@ -4,7 +4,7 @@ import { store8, store16, store32 } from "../../../base/bytes";
 import { Clock } from "../../../base/clock";
 import { Reader } from "../../../base/cursor";
 import { setting } from "../../../base/settings";
-import { HAS_LISTS, HAS_LLA, MAX_PACKET } from "../../../config";
+import { HAS_LISTS, HAS_LLA, MAX_HEADER, MAX_PACKET } from "../../../config";
 import { Esp } from "../../../wire/esp";
 import { Ipv4 } from "../../../wire/ipv4";
 import { Ipv6 } from "../../../wire/ipv6";
@@ -77,7 +77,7 @@ export function locatePayload(context: Context, flow: Flow): bool {
     Header.placeIp(index, at);
   }
   Values.start = at;
-  return Values.end - at <= MAX_PACKET;
+  return Header.payload - at <= MAX_HEADER && Values.end - at <= MAX_PACKET;
 }
 
 export function writeIp(level: Level, ip: usize, end: usize, id: u32, protocol: u32): void {
