@@ -98,6 +98,48 @@ export enum Setting {
   LlaAlwaysPad = 33,
   /** VERIFICATION_PERIOD: at least one packet in this many has a header; 0 for no rule. Default 0. */
   LlaVerificationPeriod = 34,
+  /** The methods by which the peer must prove itself, as a sum of Auth members; 0 lets any peer in. Default 0. */
+  RequireAuth = 35,
+  /** The methods by which we prove ourselves, once we have a Name or a Secret. Default: both. */
+  AllowAuth = 36,
+  /** The framings to offer and accept, as a sum of Framing members. Slip stands alone. Slip and Qosppp are fixed once the link is started. Default: all in the preset but those two. */
+  Framings = 37,
+  /** 1 asks the peer to send a 32-bit FCS. Default 0. */
+  Fcs32 = 38,
+  /** The lines of the bundle, numbered from 0. Fixed once the link is started. Default 1. */
+  Lines = 39,
+  /** 1 asks for multilink headers with 12-bit sequence numbers, 0 for 24-bit ones. Default 0. */
+  ShortSequence = 40,
+  /** Our endpoint discriminator, as a locally assigned address; 0 sends none. Default: random. */
+  EndpointId = 41,
+  /** 1 asks the peer to let class numbers stand for protocol numbers. Default 1. */
+  PrefixElision = 42,
+  /** Milliseconds for which one multilink fragment may hold a line. Default 25. */
+  DelayBudgetMs = 43,
+  /** The most milliseconds by which one line of a bundle lags another. Default 1000. */
+  ReorderMs = 44,
+  /** The Balance that we ask of the peer. Default Off. */
+  Balance = 45,
+  /** Above 0, asks for numbered mode with this window: up to 7 is modulo 8, up to 127 modulo 128. Default 0. */
+  Window = 46,
+  /** Numbered mode's wait for an acknowledgement; 0 takes two longest frames at the line's rate, and 100 ms. Default 0. */
+  T1Ms = 47,
+  /** Milliseconds of silence before numbered mode polls the peer; at least twice T1 is used. Default 30000. */
+  T3Ms = 48,
+  /** Times that numbered mode tries again without progress before it restarts the line. Default 10. */
+  N2 = 49,
+  /** The size of the FCS on the QOSPPP streams that we send: 0, 1 or 2. Default 2. */
+  StreamFcsBytes = 50,
+  /** Code point: QOSPPP's LCP option. Default 85. */
+  QosOption = 51,
+  /** Code point: the protocol that sets QOSPPP streams up. Default 0x80E1. */
+  StreamProtocol = 52,
+  /** Code point: the first QOSPPP stream's protocol ID, odd and at most 0xEF. The others follow at steps of 2. Default 0xE1. */
+  FirstStreamId = 53,
+  /** Code point: link balancing's No-Fragmentation option. Default 240. */
+  NoFragmentationOption = 54,
+  /** Code point: link balancing's No-MP-Headers option. Default 241. */
+  NoHeadersOption = 55,
 }
 
 /** Settings that hold up to 8 values. `append` adds one and `item` reads one. */
@@ -114,6 +156,12 @@ export enum List {
   LlaNoHeaderSizes = 4,
   /** PREFERRED_PACKET_SIZES that only packets with a header may have. */
   LlaHeaderSizes = 5,
+  /** TCP and UDP ports whose packets are RealTime, whatever their DSCP. */
+  RealTimePorts = 6,
+  /** Ports whose packets are Interactive. */
+  InteractivePorts = 7,
+  /** Ports whose packets are Bulk. */
+  BulkPorts = 8,
 }
 
 /** What `status` reads. */
@@ -166,6 +214,22 @@ export enum Status {
   RohcSequenceNumber = 22,
   /** The number of ROHC contexts in each direction. */
   RohcContexts = 23,
+  /** The framings in the preset. */
+  BuiltFramings = 24,
+  /** The Framing of the packets we send; 0 while the link is down. */
+  Framing = 25,
+  /** The lines that carry packets: bit N for line N. */
+  Members = 26,
+  /** The lines that are in numbered mode: bit N for line N. */
+  NumberedLines = 27,
+  /** The size of the FCS that we send on the first line that carries packets. */
+  FcsBytes = 28,
+  /** The Balance of the packets we send. */
+  Balance = 29,
+  /** 1 while a packet waits for a line, an acknowledgement or an earlier fragment. */
+  Backlog = 30,
+  /** The line bytes that brought the last packet received. */
+  PacketLineBytes = 31,
 }
 
 /** What `counter` reads. Counters wrap at 2^32. Each name that starts with Drop is a refusal. */
@@ -234,6 +298,30 @@ export enum Counter {
   DropRohcSegment = 30,
   /** ROHC feedback was malformed, failed its CRC or had no context. */
   DropRohcFeedback = 31,
+  /** Times that either end failed to prove itself. */
+  AuthFailures = 32,
+  /** Times that a line was ended because it leads to another peer, or has other terms, than the bundle. */
+  BundleMismatches = 33,
+  /** Packets that went ahead of one that had begun to leave. */
+  Interruptions = 34,
+  /** Frames that numbered mode sent again. */
+  Retransmissions = 35,
+  /** Times that numbered mode gave a line up. */
+  NumberedResets = 36,
+  /** A gap in sequence numbers showed that fragments were lost. */
+  DropLostFragment = 37,
+  /** A fragment came late, or without its packet's beginning. */
+  DropStrayFragment = 38,
+  /** A fragment was cut short, or named a class or level that was not negotiated. */
+  DropBadFragment = 39,
+  /** There was no room to keep a fragment. */
+  DropReassemblyFull = 40,
+  /** A numbered frame was not the next one. The peer sends it again. */
+  DropOutOfSequence = 41,
+  /** A numbered frame had a wrong address, control field or acknowledgement. */
+  DropBadNumbered = 42,
+  /** A QOSPPP stream packet was cut short, or its stream is not set up. */
+  DropBadStream = 43,
 }
 
 /** The phases of RFC 1661 section 3.2. */
@@ -248,6 +336,8 @@ export enum Phase {
   Running = 3,
   /** LCP is closing. */
   Terminate = 4,
+  /** LCP is open, and authentication or the start of numbered mode is under way. */
+  Authenticate = 5,
 }
 
 /** Compression schemes, one bit each. */
@@ -256,6 +346,68 @@ export enum Scheme {
   Vj = 1,
   /** Robust Header Compression (RFC 5795). */
   Rohc = 2,
+}
+
+/** Ways to put packets on a line, one bit each. */
+export enum Framing {
+  /** Whole packets in HDLC-like frames (RFC 1662). Every PPP link can fall back to it. */
+  Hdlc = 1,
+  /** SLIP (RFC 1055) in place of PPP; with Scheme Vj it is CSLIP. */
+  Slip = 2,
+  /** Multilink (RFC 1990). */
+  Mp = 4,
+  /** Multi-class multilink (RFC 2686). */
+  Mcml = 8,
+  /** Suspend and resume with compact fragments (RFC 2687). */
+  Compact = 16,
+  /** Suspend and resume with extended compact fragments (RFC 2687). */
+  Extended = 32,
+  /** QOSPPP's pre-emption (draft-ietf-issll-framing-ext-00). */
+  Qosppp = 64,
+}
+
+/** What a bundle's receiver cannot do (draft-ietf-pppext-lbd-03). */
+export enum Balance {
+  /** It takes fragments. */
+  Off = 0,
+  /** It takes multilink headers, but only on whole packets. */
+  NoFragmentation = 1,
+  /** It takes no multilink headers, so each flow keeps to one line. */
+  NoHeaders = 2,
+}
+
+/** How urgent a packet is. A preset with fewer classes merges Interactive, then RealTime, into Bulk. */
+export enum TrafficClass {
+  /** The link chooses, by the port lists, then the DSCP, then by recognising RTP. */
+  Auto = 0,
+  /** It gives way to the others. */
+  Bulk = 1,
+  /** It goes before Bulk. */
+  Interactive = 2,
+  /** It goes before all but PPP's own packets. */
+  RealTime = 3,
+}
+
+/** Authentication methods, one bit each. */
+export enum Auth {
+  /** PAP (RFC 1334), which sends the secret as it is. */
+  Pap = 1,
+  /** CHAP with MD5 (RFC 1994). */
+  Chap = 2,
+}
+
+/** What authentication needs. No call reads these back. */
+export enum Credential {
+  /** Our name. */
+  Name = 0,
+  /** The secret that proves it. */
+  Secret = 1,
+  /** The name that the peer must give. Unset, any name will do. */
+  PeerName = 2,
+  /** The secret that the peer must know. Unset, no peer passes. */
+  PeerSecret = 3,
+  /** Random bytes, new at each start, that make our CHAP challenges unpredictable. */
+  Entropy = 4,
 }
 
 /** ROHC's modes of operation, with their values on the wire. */
@@ -333,7 +485,7 @@ export enum Headerless {
 }
 
 export const ABI_VERSION: u32 = 1;
-export const SETTING_COUNT: u32 = Setting.LlaVerificationPeriod + 1;
-export const LIST_COUNT: u32 = List.LlaHeaderSizes + 1;
-export const STATUS_COUNT: u32 = Status.RohcContexts + 1;
-export const COUNTER_COUNT: u32 = Counter.DropRohcFeedback + 1;
+export const SETTING_COUNT: u32 = Setting.NoHeadersOption + 1;
+export const LIST_COUNT: u32 = List.BulkPorts + 1;
+export const STATUS_COUNT: u32 = Status.PacketLineBytes + 1;
+export const COUNTER_COUNT: u32 = Counter.DropBadStream + 1;

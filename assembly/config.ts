@@ -3,7 +3,7 @@
 
 /** The longest IP packet, and so the largest MRU. @range 128 32768 */
 export const MAX_PACKET: u32 = TL_MAX_PACKET;
-/** Bytes of send queue. A packet takes its length plus 4, rounded up to 4. @range 132 1048576 */
+/** Bytes of send queue for Bulk. A packet takes its length plus 4, rounded up to 4. @range 132 1048576 */
 export const QUEUE_BYTES: u32 = TL_QUEUE_BYTES;
 /** Bytes of queue for PPP's own packets, which bounds the longest reply. @range 256 65536 */
 export const CONTROL_BYTES: u32 = TL_CONTROL_BYTES;
@@ -29,7 +29,37 @@ export const ROHC_REVERSE_BYTES: u32 = TL_ROHC_REVERSE_BYTES;
 export const ROHC_LLA: u32 = TL_ROHC_LLA;
 /** 0 leaves out a short cut for steady flows, which changes nothing but speed. @range 0 1 */
 export const ROHC_FAST_PATH: u32 = TL_ROHC_FAST_PATH;
+/** Bytes of the longest name or secret; 0 leaves PAP and CHAP out. @range 0 255 */
+export const AUTH_BYTES: u32 = TL_AUTH_BYTES;
+/** Send queues: 1 for Bulk alone, 2 with RealTime, 3 with Interactive too. @range 1 3 */
+export const CLASSES: u32 = TL_CLASSES;
+/** Bytes of each send queue above Bulk. A longer packet goes as Bulk. @range 64 1048576 */
+export const URGENT_BYTES: u32 = TL_URGENT_BYTES;
+/** Packets that can be in reassembly at once; 0 leaves suspend/resume and multilink out. @range 0 16 */
+export const FRAGMENT_CLASSES: u32 = TL_FRAGMENT_CLASSES;
+/** The most lines in a multilink bundle; 0 leaves multilink out. @range 0 8 */
+export const MULTILINK_LINES: u32 = TL_MULTILINK_LINES;
+/** Bytes for a bundle's fragments that come early, beside room for two packets. @range 0 1048576 */
+export const REORDER_BYTES: u32 = TL_REORDER_BYTES;
+/** Bytes a line for unacknowledged frames, beside room for one packet; 0 leaves numbered mode out. @range 0 1048576 */
+export const RESEND_BYTES: u32 = TL_RESEND_BYTES;
+/** QOSPPP streams in each direction; 0 leaves QOSPPP out. @range 0 8 */
+export const QOS_STREAMS: u32 = TL_QOS_STREAMS;
+/** 1 builds the 32-bit FCS. @range 0 1 */
+export const FCS32: u32 = TL_FCS32;
+/** 1 builds SLIP. @range 0 1 */
+export const SLIP: u32 = TL_SLIP;
 
+export const HAS_AUTH: bool = AUTH_BYTES > 0;
+export const HAS_CLASSES: bool = CLASSES > 1;
+export const HAS_FRAGMENTS: bool = FRAGMENT_CLASSES > 0;
+export const HAS_MULTILINK: bool = HAS_FRAGMENTS && MULTILINK_LINES > 0;
+export const LINES: u32 = HAS_MULTILINK ? MULTILINK_LINES : 1;
+export const HAS_BUNDLES: bool = LINES > 1;
+export const HAS_NUMBERED: bool = RESEND_BYTES > 0;
+export const HAS_QOS: bool = QOS_STREAMS > 0;
+export const HAS_FCS32: bool = FCS32 > 0;
+export const HAS_SLIP: bool = SLIP > 0;
 export const HAS_VJ: bool = VJ_SLOTS > 0;
 export const HAS_ROHC: bool = ROHC_CONTEXTS > 0;
 export const HAS_LISTS: bool = HAS_ROHC && ROHC_LISTS > 0;

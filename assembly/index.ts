@@ -5,6 +5,8 @@ import {
   Alternative,
   COUNTER_COUNT,
   Counter,
+  Credential,
+  Framing,
   LIST_COUNT,
   List,
   Protocol,
@@ -14,24 +16,27 @@ import {
   Signal,
   STATUS_COUNT,
   Status,
+  TrafficClass,
 } from "./abi";
 import { Clock } from "./base/clock";
 import { fillCrcTables } from "./base/crc";
 import { INBOX, INBOX_BYTES, Output } from "./base/frame";
 import { seedRandom } from "./base/random";
 import { counterValue, report, statusValue } from "./base/report";
-import { change, listAppend, listItem, loadDefaults, setting } from "./base/settings";
+import { BUILT_FRAMINGS, change, listAppend, listItem, loadDefaults, setting } from "./base/settings";
 import { Schemes } from "./compress/schemes";
-import { LINE_BYTES, MAX_PACKET } from "./config";
-import { Deframer } from "./framing/hdlc/deframer";
+import { HAS_BUNDLES, HAS_QOS, HAS_SLIP, LINE_BYTES, MAX_PACKET } from "./config";
 import { LINE_BUFFER } from "./link/buffers";
+import { classOf } from "./link/classifier";
 import { compressInbox, decompressInbox, offerAlternative, pollSchemes } from "./link/codec";
 import { deliverNext } from "./link/delivery";
+import { releaseFragments } from "./link/dispatch";
+import { hasBacklog, initLink, linkTimerLeft, numberedLines, raiseOnLine } from "./link/lines";
+import { queueReserved, reservePacket } from "./link/queues";
 import { pushLineBytes } from "./link/receiver";
-import { abandonLine, initSender, pullLineBytes, queueReserved, reservePacket } from "./link/sender";
-import { raise } from "./ppp/automaton";
-import { initMachines, lcp } from "./ppp/machine";
-import { initControlQueue } from "./ppp/packet";
+import { pullLineBytes } from "./link/sender";
+import { Credentials } from "./ppp/auth/credentials";
+import { line as lineAtHand, selectLine } from "./ppp/line";
 import { replanTimers, runTimers } from "./ppp/timers";
 import { Event } from "./ppp/transitions";
 
@@ -45,12 +50,27 @@ enum Role {
 
 let role: Role = Role.Blank;
 
-function raiseOnLink(event: Event): Result {
+function isLine(line: u32): bool {
+  return HAS_BUNDLES ? line < setting(Setting.Lines) : line == 0;
+}
+
+function raiseOnLines(event: Event, first: u32, count: u32): Result {
   if (role != Role.Undecided && role != Role.Link) return Result.WrongState;
   role = Role.Link;
-  raise(lcp, event, 0);
+  for (let line = first; line < first + count; line++) raiseOnLine(line, event);
   replanTimers();
   return Result.Ok;
+}
+
+/** Whether a change would alter how a started link reads its lines. */
+function isFixed(name: Setting, value: u32): bool {
+  if (role != Role.Link) return false;
+  if (HAS_BUNDLES && name == Setting.Lines) return value != setting(name);
+  return (
+    (HAS_SLIP || HAS_QOS) &&
+    name == Setting.Framings &&
+    ((value ^ setting(name)) & (Framing.Slip | Framing.Qosppp)) != 0
+  );
 }
 
 /** The version of this interface. It changes only if a released call would have to. @buffer */
@@ -72,10 +92,9 @@ export function init(seed: u32): Result {
   report(Status.MaxPacket, MAX_PACKET);
   report(Status.LineBytes, LINE_BYTES);
   report(Status.BuiltSchemes, Schemes.serving(4) | Schemes.serving(6));
+  report(Status.BuiltFramings, BUILT_FRAMINGS);
   loadDefaults();
-  initSender();
-  initControlQueue();
-  initMachines();
+  initLink();
   Schemes.start(false);
   return Result.Ok;
 }
@@ -83,7 +102,12 @@ export function init(seed: u32): Result {
 /** Changes a setting. */
 export function set(name: Setting, value: u32): Result {
   replanTimers();
-  return change(name, value);
+  return isFixed(name, value) ? Result.WrongState : change(name, value);
+}
+
+/** The address at which to write a credential of this size, or a Result. @buffer */
+export function credentialBuffer(name: Credential, size: u32): i32 {
+  return Credentials.replace(name, size);
 }
 
 /** Reads a setting; 0 for an unknown one. */
@@ -104,6 +128,8 @@ export function item(list: List, index: u32): u32 {
 
 /** Reads a status word; 0 for an unknown one. */
 export function status(name: Status): u32 {
+  if (name == Status.Backlog) return u32(hasBacklog());
+  if (name == Status.NumberedLines) return numberedLines();
   return u32(name) < STATUS_COUNT ? statusValue(name) : 0;
 }
 
@@ -114,34 +140,39 @@ export function counter(name: Counter): u32 {
 
 /**
  * Gives the time in milliseconds, which may wrap, and runs the timers. Call it before each batch of
- * other calls and again after. Returns the milliseconds until it is next needed.
+ * other calls and again after. It may make work for `transmit` and `deliver`. Returns the milliseconds until it is next needed.
  */
 export function tick(now: u32): u32 {
   Clock.now = now;
-  return runTimers();
+  return HAS_BUNDLES ? min(runTimers(), linkTimerLeft()) : runTimers();
 }
 
 /** Allows the link to come up, and to come back whenever it drops. */
 export function open(): Result {
-  return raiseOnLink(Event.Open);
+  return raiseOnLines(Event.Open, 0, setting(Setting.Lines));
 }
 
 /** Ends the link in good order. The phase is Dead once the peer has answered or been given up. */
 export function close(): Result {
-  return raiseOnLink(Event.Close);
+  return raiseOnLines(Event.Close, 0, setting(Setting.Lines));
 }
 
-/** Says that a line can carry bytes. A link has one line, number 0. */
+/** Says that a line can carry bytes. Lines are numbered from 0. */
 export function lineUp(line: u32): Result {
-  return line == 0 ? raiseOnLink(Event.Up) : Result.BadArgument;
+  return isLine(line) ? raiseOnLines(Event.Up, line, 1) : Result.BadArgument;
 }
 
 /** Says that a line is gone, as when a modem loses its carrier. */
 export function lineDown(line: u32): Result {
-  if (line != 0) return Result.BadArgument;
-  abandonLine();
-  Deframer.reset();
-  return raiseOnLink(Event.Down);
+  return isLine(line) ? raiseOnLines(Event.Down, line, 1) : Result.BadArgument;
+}
+
+/** Gives a line's rate in bits a second, at ten bits a byte. It sets fragment sizes and T1. Default 115200. */
+export function lineRate(line: u32, rate: u32): Result {
+  if (!isLine(line) || rate == 0) return Result.BadArgument;
+  selectLine(line);
+  lineAtHand().rate = rate;
+  return Result.Ok;
 }
 
 /** The address at which to write a packet for `send`, or a Result. @buffer */
@@ -149,9 +180,14 @@ export function reserve(size: u32): i32 {
   return role == Role.Link ? reservePacket(size) : role == Role.Undecided ? Result.LinkDown : Result.WrongState;
 }
 
-/** Queues the packet written at the last `reserve`. Traffic class 0 leaves the choice to the link. @buffer */
+/** Queues the packet written at the last `reserve` in a TrafficClass, which may turn out to have no room. @buffer */
 export function send(size: u32, trafficClass: u32): Result {
-  return trafficClass == 0 ? queueReserved(size) : Result.BadArgument;
+  return trafficClass <= u32(TrafficClass.RealTime) ? queueReserved(size, trafficClass) : Result.BadArgument;
+}
+
+/** The class that Auto gives the packet whose first bytes are in the line buffer, or a Result. @buffer */
+export function classify(size: u32): i32 {
+  return size > LINE_BYTES ? Result.BadArgument : classOf(LINE_BUFFER, size);
 }
 
 /** The address of the buffer that `transmit` fills and `receive` reads. @buffer */
@@ -161,18 +197,21 @@ export function lineBuffer(): usize {
 
 /** Puts at most `most` bytes for a line in the line buffer, and returns how many. @buffer */
 export function transmit(line: u32, most: u32): i32 {
-  if (line != 0) return Result.BadArgument;
-  return role == Role.Codec ? Result.WrongState : pullLineBytes(min(most, LINE_BYTES));
+  if (!isLine(line)) return Result.BadArgument;
+  selectLine(line);
+  return role == Role.Link ? pullLineBytes(min(most, LINE_BYTES)) : role == Role.Codec ? Result.WrongState : 0;
 }
 
 /** Takes bytes from the line buffer until a packet awaits `deliver`, and returns how many. @buffer */
 export function receive(line: u32, size: u32): i32 {
-  if (line != 0 || size > LINE_BYTES) return Result.BadArgument;
-  return role == Role.Codec ? Result.WrongState : pushLineBytes(size);
+  if (!isLine(line) || size > LINE_BYTES) return Result.BadArgument;
+  selectLine(line);
+  return role == Role.Link ? pushLineBytes(size) : role == Role.Codec ? Result.WrongState : size;
 }
 
 /** The size of the next received packet, which lies at `output`; 0 if there is none. @buffer */
 export function deliver(): u32 {
+  if (HAS_BUNDLES && role == Role.Link) releaseFragments();
   return deliverNext();
 }
 

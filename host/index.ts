@@ -1,14 +1,18 @@
 export { InputError } from "../tools/errors.js";
 export { Capture, type SkipReason, type TimedPacket } from "./capture/reader.js";
 export { Codec, type Compressed, type Decompressed } from "./core/codec.js";
-export { Endpoint } from "./core/endpoint.js";
+export { type Credentials, Endpoint, type EndpointOptions } from "./core/endpoint.js";
 export { CoreError, type Counters, type InstanceOptions } from "./core/instance.js";
 export { type CoreModule, coreFromBlob, loadCore } from "./core/module.js";
 export type { Settings } from "./core/settings.js";
 export {
   ABI_VERSION,
   Alternative,
+  Auth,
+  Balance,
   Counter,
+  Credential,
+  Framing,
   Headerless,
   List,
   Phase,
@@ -19,6 +23,7 @@ export {
   Setting,
   Signal,
   Status,
+  TrafficClass,
 } from "./generated/abi.js";
 export { type BenchOptions, type BenchReport, bench } from "./jobs/bench.js";
 export {

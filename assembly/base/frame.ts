@@ -1,5 +1,5 @@
 import { Counter } from "../abi";
-import { HAS_ROHC, MAX_HEADER, MAX_PACKET } from "../config";
+import { HAS_FCS32, HAS_FRAGMENTS, HAS_NUMBERED, HAS_ROHC, MAX_HEADER, MAX_PACKET } from "../config";
 import { count } from "./report";
 
 /** Bytes in front of a frame's head that are free for the link layer's own header. */
@@ -42,8 +42,16 @@ export class Frame {
 
 export const FRAME_BYTES: u32 = offsetof<Frame>() + LINK_HEADER_BYTES + HEAD_BYTES;
 
+/** The longest IP packet that may share a frame, or a small receiver's inbox, with a suspended one. */
+export const INTERRUPTER_BYTES: u32 = 224;
+const BESIDE_SUSPENDED: u32 = MAX_HEADER + INTERRUPTER_BYTES;
+/** FSE transparency adds up to a quarter (RFC 2687 section 6). */
+const FSE_GROWTH: u32 = MAX_PACKET / 4 + 32;
+const SUSPEND_ROOM: u32 = BESIDE_SUSPENDED > FSE_GROWTH ? BESIDE_SUSPENDED : FSE_GROWTH;
+
 /** Beside the packet, a frame holds PPP's header and FCS, and what compression adds. */
-export const INBOX_BYTES: u32 = MAX_PACKET + 8 + (HAS_ROHC ? 56 : 0);
+export const PACKET_BYTES: u32 = MAX_PACKET + (HAS_NUMBERED || HAS_FCS32 ? 12 : 8) + (HAS_ROHC ? 56 : 0);
+export const INBOX_BYTES: u32 = PACKET_BYTES + (HAS_FRAGMENTS ? SUSPEND_ROOM : 0);
 const HEADROOM: u32 = ((HEAD_BYTES > MAX_HEADER ? HEAD_BYTES : MAX_HEADER) + 3) & ~3;
 
 /** Where a packet arrives. Headers are rebuilt in place, and may grow into the room before it. */

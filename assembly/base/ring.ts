@@ -1,7 +1,17 @@
 const RECORD_HEADER: u32 = 4;
+/** The tag of a record that was removed while older ones stayed. */
+const REMOVED: u32 = 0;
 
 function recordSize(size: u32): u32 {
   return (RECORD_HEADER + size + 3) & ~3;
+}
+
+export function sizeOfRecord(data: usize): u32 {
+  return load<u16>(data - RECORD_HEADER);
+}
+
+export function tagOfRecord(data: usize): u32 {
+  return load<u16>(data - RECORD_HEADER, 2);
 }
 
 /** A queue of tagged records in a fixed buffer. A record is never split, so it is used in place. */
@@ -59,6 +69,28 @@ export class Ring {
 
   get frontTag(): u32 {
     return load<u16>(this.head, 2);
+  }
+
+  /** The oldest record's data, or 0. */
+  get first(): usize {
+    return this.isEmpty ? 0 : this.frontData;
+  }
+
+  /** The data of the next record that is not removed, or 0. */
+  after(data: usize): usize {
+    do {
+      let record = data - RECORD_HEADER + recordSize(sizeOfRecord(data));
+      if (record == this.wrap) record = this.start;
+      if (record == this.tail) return 0;
+      data = record + RECORD_HEADER;
+    } while (tagOfRecord(data) == REMOVED);
+    return data;
+  }
+
+  /** Takes out any record, in a ring whose tags are never 0. Its room is free once it is the oldest. */
+  remove(data: usize): void {
+    store<u16>(data - RECORD_HEADER, REMOVED, 2);
+    while (!this.isEmpty && this.frontTag == REMOVED) this.pop();
   }
 
   pop(): void {

@@ -21,11 +21,11 @@ export namespace Encapsulation {
   }
 
   /**
-   * The size of these fields in a frame of at least two bytes, or 0 if it ends within them. The
+   * The size of these fields in a frame, or 0 if it ends within them. The
    * compressed forms are always accepted, because modems send them unasked.
    */
   export function strip(frame: usize, size: u32): u32 {
-    let used: u32 = load16(frame) == ADDRESS_AND_CONTROL ? 2 : 0;
+    let used: u32 = size >= 2 && load16(frame) == ADDRESS_AND_CONTROL ? 2 : 0;
     if (used == size) return 0;
     protocol = load8(frame + used++);
     if (protocol & 1) return used;

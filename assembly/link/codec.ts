@@ -1,6 +1,6 @@
 // The compressors without PPP, for embedders who have a link layer of their own.
 import { Alternative, Result, Setting } from "../abi";
-import { INBOX, INBOX_BYTES, Output } from "../base/frame";
+import { INBOX, INBOX_BYTES, Output, PACKET_BYTES } from "../base/frame";
 import { setting } from "../base/settings";
 import { fillAlternative } from "../compress/rohc/assisted/sender";
 import { Schemes } from "../compress/schemes";
@@ -25,7 +25,7 @@ export function compressInbox(size: u32): i32 {
   if (size > MAX_PACKET) return Result.TooLong;
   const version = packetVersion(INBOX, size);
   if (version == 0) return Result.NotIp;
-  pack(setting(Setting.Schemes), version, INBOX, size, INBOX_BYTES);
+  pack(outgoing, setting(Setting.Schemes), version, INBOX, size, PACKET_BYTES);
   return joinOutgoing();
 }
 

@@ -2,9 +2,13 @@
 import { Setting } from "../abi";
 import { Clock, NO_DEADLINE } from "../base/clock";
 import { setting } from "../base/settings";
+import { HAS_BUNDLES, HAS_NUMBERED } from "../config";
+import { stationOf } from "../framing/numbered";
+import { Bundle } from "./bundle";
 import { answerRequest, sendRequest } from "./configure";
 import { answerEcho } from "./echo";
 import { layerDown, layerUp, reportPhase } from "./layers";
+import { lineIndex, selectLine } from "./line";
 import { Machine } from "./machine";
 import { resetOptions } from "./options";
 import { Code, nextIdentifier, Packet, QUOTED_BYTES, sendPacket } from "./packet";
@@ -29,12 +33,21 @@ import {
 
 /** `packet` is the one that caused the event, if any did. */
 export function raise(machine: Machine, event: Event, packet: usize): void {
+  const atHand = lineIndex();
+  if (HAS_BUNDLES && !machine.isLcp) Bundle.selectControlLine();
+  act(machine, event, packet);
+  selectLine(atHand);
+}
+
+function act(machine: Machine, event: Event, packet: usize): void {
   const actions = transition(machine.state, event);
   if (actions == ILLEGAL) return;
   machine.state = actions & NEXT_STATE;
   const protocol = machine.protocol;
 
   if (actions & TLD) layerDown(machine);
+  // Numbered mode lasts through a renegotiation, and ends with the line (RFC 1663 section 5).
+  if (HAS_NUMBERED && machine.isLcp && (actions & TLF || event == Event.Down)) stationOf(lineIndex()).stop();
   if (actions & IRC) {
     machine.restartCount = u8(setting(actions & STR ? Setting.MaxTerminate : Setting.MaxConfigure));
   }

@@ -12,6 +12,17 @@ import { Option, Verdict } from "../wire/option";
 export namespace Compression {
   let offered4: u32 = 0;
   let offered6: u32 = 0;
+  /** The schemes that work in either direction. */
+  export let inUse: u32 = 0;
+
+  function noteChange(): void {
+    inUse = receiving() | sending(4) | sending(6);
+  }
+
+  function sendWith(version: u32, schemes: u32): void {
+    report(sendingStatus(version), schemes);
+    noteChange();
+  }
 
   function offered(version: u32): u32 {
     return version == 4 ? offered4 : offered6;
@@ -20,6 +31,7 @@ export namespace Compression {
   function offer(version: u32, schemes: u32): void {
     if (version == 4) offered4 = schemes;
     else offered6 = schemes;
+    noteChange();
   }
 
   function allowed(version: u32): u32 {
@@ -45,15 +57,22 @@ export namespace Compression {
   }
 
   export function stopSending(schemes: u32): void {
-    report(Status.Ipv4Schemes, sending(4) & ~schemes);
-    report(Status.Ipv6Schemes, sending(6) & ~schemes);
+    sendWith(4, sending(4) & ~schemes);
+    sendWith(6, sending(6) & ~schemes);
   }
 
   /** LCP has opened, which starts every scheme afresh (RFC 3241 section 3.1). */
   export function start(): void {
-    offered4 = 0;
-    offered6 = 0;
+    offer(4, 0);
+    offer(6, 0);
     Schemes.start(false);
+  }
+
+  /** Without negotiation, the peer is taken to use the same schemes for IPv4. */
+  export function assume(schemes: u32): void {
+    offered4 = schemes;
+    Schemes.start(true);
+    sendWith(4, schemes);
   }
 
   export function reset(version: u32): void {
@@ -69,11 +88,11 @@ export namespace Compression {
   }
 
   export function forgetPeer(version: u32): void {
-    report(sendingStatus(version), 0);
+    sendWith(version, 0);
   }
 
   export function accept(version: u32, option: usize): void {
-    report(sendingStatus(version), sending(version) | schemeOf(option));
+    sendWith(version, sending(version) | schemeOf(option));
     Schemes.acceptOption(schemeOf(option), option);
   }
 

@@ -6,27 +6,22 @@ import { Writer } from "../base/cursor";
 import { count } from "../base/report";
 import { setting } from "../base/settings";
 import { Lcp } from "./lcp";
-import { lcp } from "./machine";
+import { line } from "./line";
 import { beginPacket, Code, ControlProtocol, nextIdentifier, Packet, queuePacket } from "./packet";
-import { State } from "./transitions";
 
 export const MAGIC_SIZE: u32 = 4;
 /** A looped line is never silent while we send, so one request goes out per this many intervals. */
 const BUSY_INTERVALS: u32 = 12;
 
-let heardAt: u32 = 0;
-let askedAt: u32 = 0;
-let unanswered: u32 = 0;
-
 export function startEchoes(): void {
-  askedAt = Clock.now;
+  line().echoedAt = Clock.now;
   notePeerAlive();
 }
 
 /** Any good frame shows that the peer is there, so a busy link spends few bytes on echoes. */
 export function notePeerAlive(): void {
-  heardAt = Clock.now;
-  unanswered = 0;
+  line().heardAt = Clock.now;
+  line().unansweredEchoes = 0;
 }
 
 function sendEcho(code: Code, identifier: u32, data: usize, size: u32): void {
@@ -42,26 +37,26 @@ export function isOwnEcho(packet: usize): bool {
 
 export function answerEcho(packet: usize): void {
   if (Packet.code(packet) != Code.EchoRequest) return;
-  const size = min(Packet.size(packet), Lcp.peerMru) - Packet.HEADER_SIZE - MAGIC_SIZE;
+  const size = min(Packet.size(packet), u32(line().peer.mru)) - Packet.HEADER_SIZE - MAGIC_SIZE;
   sendEcho(Code.EchoReply, Packet.identifier(packet), Packet.data(packet) + MAGIC_SIZE, size);
 }
 
 export function echoTimerLeft(): u32 {
   const interval = setting(Setting.EchoMs);
-  if (lcp.state != State.Opened || interval == 0) return NO_DEADLINE;
-  if (unanswered > 0) return Clock.left(askedAt, setting(Setting.RestartMs));
-  return min(Clock.left(heardAt, interval), Clock.left(askedAt, interval * BUSY_INTERVALS));
+  if (!line().isOpen || interval == 0) return NO_DEADLINE;
+  if (line().unansweredEchoes > 0) return Clock.left(line().echoedAt, setting(Setting.RestartMs));
+  return min(Clock.left(line().heardAt, interval), Clock.left(line().echoedAt, interval * BUSY_INTERVALS));
 }
 
 /** False if the peer has stopped answering. */
 export function runEchoTimer(): bool {
   if (echoTimerLeft() != 0) return true;
-  if (unanswered >= setting(Setting.EchoFailures)) {
+  if (u32(line().unansweredEchoes) >= setting(Setting.EchoFailures)) {
     count(Counter.EchoTimeouts, 1);
     return false;
   }
-  unanswered++;
-  askedAt = Clock.now;
+  line().unansweredEchoes++;
+  line().echoedAt = Clock.now;
   sendEcho(Code.EchoRequest, nextIdentifier(), 0, 0);
   return true;
 }

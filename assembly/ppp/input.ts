@@ -1,18 +1,27 @@
 // Turns received control packets into the automaton's events (RFC 1661 sections 4.3 and 5).
-import { Counter, Protocol } from "../abi";
+import { Counter, Protocol, Setting } from "../abi";
 import { load8, load16 } from "../base/bytes";
 import { Writer } from "../base/cursor";
 import { drop } from "../base/report";
+import { offersQos, setting } from "../base/settings";
 import { Schemes } from "../compress/schemes";
+import { HAS_AUTH } from "../config";
 import { Option, Verdict } from "../wire/option";
+import { Chap } from "./auth/chap";
+import { exchange } from "./auth/exchange";
+import { Pap } from "./auth/pap";
 import { raise, restart } from "./automaton";
+import { Bundle } from "./bundle";
 import { Compression } from "./compression";
 import { judgeRequest, takeReply } from "./configure";
 import { isOwnEcho, MAGIC_SIZE } from "./echo";
+import { advanceLine } from "./layers";
 import { Lcp } from "./lcp";
-import { ipcp, ipv6cp, lcp, Machine } from "./machine";
+import { line } from "./line";
+import { ipcp, ipv6cp, Machine } from "./machine";
 import { resetOptions } from "./options";
 import { beginPacket, Code, ControlProtocol, nextIdentifier, Packet, QUOTED_BYTES, queuePacket } from "./packet";
+import { receiveSignalling } from "./signalling";
 import { Event, State } from "./transitions";
 
 const INVALID: Event = -1;
@@ -26,7 +35,8 @@ function configureEvent(machine: Machine, packet: usize): Event {
   if (!Option.areWellFormed(first, end)) return INVALID;
   if (Packet.code(packet) == Code.ConfigureRequest) {
     if (machine.state == State.Stopped) resetOptions(machine);
-    if (machine == lcp && Lcp.provesLoop(first, end)) return Event.CatastrophicReject;
+    if (machine.isLcp) Lcp.survey(first, end);
+    if (machine.isLcp && Lcp.provesLoop()) return Event.CatastrophicReject;
     return judgeRequest(machine, packet) == Verdict.Ack ? Event.GoodConfigureRequest : Event.BadConfigureRequest;
   }
   if (machine.state >= State.ReqSent && !takeReply(machine, packet)) return INVALID;
@@ -48,14 +58,14 @@ function protocolRejectEvent(protocol: u32): Event {
 
 /** The codes that only LCP has, and only while it is open. */
 function maintenanceEvent(packet: usize): Event {
-  if (lcp.state != State.Opened) return INVALID;
+  if (!line().isOpen) return INVALID;
   if (Packet.code(packet) == Code.ProtocolReject) {
     return Packet.dataSize(packet) >= 2 ? protocolRejectEvent(load16(Packet.data(packet))) : INVALID;
   }
   if (Packet.dataSize(packet) < MAGIC_SIZE) return INVALID;
   if (!isOwnEcho(packet)) return Event.Echo;
   Lcp.noteLoop();
-  restart(lcp);
+  restart(line().lcp);
   return HANDLED;
 }
 
@@ -69,7 +79,7 @@ function eventOf(machine: Machine, packet: usize): Event {
     const isEssential = load8(Packet.data(packet)) - 1 < u32(Code.CodeReject);
     return isEssential ? Event.CatastrophicReject : Event.PermittedReject;
   }
-  const isMaintenance = machine == lcp && code != 0 && code <= u32(Code.DiscardRequest);
+  const isMaintenance = machine.isLcp && code != 0 && code <= u32(Code.DiscardRequest);
   return isMaintenance ? maintenanceEvent(packet) : Event.UnknownCode;
 }
 
@@ -82,11 +92,23 @@ function rejectProtocol(protocol: u32, information: usize, size: u32): void {
   queuePacket(ControlProtocol.Lcp);
 }
 
+function receiveAuthentication(protocol: u32, packet: usize, size: u32): void {
+  const isValid =
+    Packet.isWhole(packet, size) && (protocol == ControlProtocol.Pap ? Pap.receive(packet) : Chap.receive(packet));
+  if (isValid) advanceLine();
+  else drop(Counter.DropBadControl);
+}
+
 /** Takes every frame that is not IP, plain or compressed. */
 export function receiveControl(protocol: u32, packet: usize, size: u32): void {
+  const lcp = line().lcp;
   const machine = protocol == ControlProtocol.Ipcp ? ipcp : protocol == ControlProtocol.Ipv6cp ? ipv6cp : lcp;
-  if (protocol == ControlProtocol.Lcp ? lcp.state < State.Closed : lcp.state != State.Opened) {
+  if (HAS_AUTH && (protocol == ControlProtocol.Pap || protocol == ControlProtocol.Chap) && exchange().isStarted) {
+    receiveAuthentication(protocol, packet, size);
+  } else if (protocol == ControlProtocol.Lcp ? lcp.state < State.Closed : !Bundle.hasLine()) {
     drop(Counter.DropNotOpen);
+  } else if (offersQos() && protocol == setting(Setting.StreamProtocol)) {
+    if (!Packet.isWhole(packet, size) || !receiveSignalling(packet)) drop(Counter.DropBadControl);
   } else if (protocol != machine.protocol || machine.state == State.Initial) {
     rejectProtocol(protocol, packet, size);
   } else {

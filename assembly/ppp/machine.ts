@@ -22,6 +22,10 @@ export class Machine {
   /** Naks and Rejects since the last Ack, to end a negotiation that does not converge. */
   naksReceived: u16;
 
+  get isLcp(): bool {
+    return this.protocol == ControlProtocol.Lcp;
+  }
+
   wants(type: u32): bool {
     return !(this.rejected & optionBit(type));
   }
@@ -36,19 +40,5 @@ function optionBit(type: u32): u32 {
   return 1 << ((type ^ ((type >> 3) & 16)) & 31);
 }
 
-export const MACHINE_COUNT: u32 = 3;
-const machines = memory.data(MACHINE_COUNT * offsetof<Machine>(), 4);
-
-export function machineAt(index: u32): Machine {
-  return changetype<Machine>(machines + index * offsetof<Machine>());
-}
-
-export const lcp = changetype<Machine>(machines);
-export const ipcp = changetype<Machine>(machines + offsetof<Machine>());
-export const ipv6cp = changetype<Machine>(machines + 2 * offsetof<Machine>());
-
-export function initMachines(): void {
-  lcp.protocol = ControlProtocol.Lcp;
-  ipcp.protocol = ControlProtocol.Ipcp;
-  ipv6cp.protocol = ControlProtocol.Ipv6cp;
-}
+export const ipcp = changetype<Machine>(memory.data(offsetof<Machine>(), 4));
+export const ipv6cp = changetype<Machine>(memory.data(offsetof<Machine>(), 4));

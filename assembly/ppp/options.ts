@@ -4,10 +4,10 @@ import { Compression } from "./compression";
 import { Ipcp } from "./ipcp";
 import { Ipv6cp } from "./ipv6cp";
 import { Lcp } from "./lcp";
-import { ipcp, lcp, Machine } from "./machine";
+import { ipcp, Machine } from "./machine";
 
 function isCompression(machine: Machine, option: usize): bool {
-  return machine != lcp && Option.typeOf(option) == Option.IP_COMPRESSION_PROTOCOL;
+  return !machine.isLcp && Option.typeOf(option) == Option.IP_COMPRESSION_PROTOCOL;
 }
 
 export function ipVersionOf(machine: Machine): u32 {
@@ -21,24 +21,24 @@ export function resetOptions(machine: Machine): void {
   machine.naksReceived = 0;
   machine.hasPrompted = false;
   machine.isRefused = false;
-  if (machine == lcp) Lcp.reset();
+  if (machine.isLcp) Lcp.reset();
   else if (machine == ipcp) Ipcp.reset();
   else Ipv6cp.reset();
-  if (machine != lcp) Compression.reset(ipVersionOf(machine));
+  if (!machine.isLcp) Compression.reset(ipVersionOf(machine));
 }
 
 /** Writes the options of our request. */
 export function writeOptions(machine: Machine): void {
-  if (machine == lcp) Lcp.write();
+  if (machine.isLcp) Lcp.write();
   else if (machine == ipcp) Ipcp.write();
   else Ipv6cp.write();
-  if (machine != lcp) Compression.write(ipVersionOf(machine));
+  if (!machine.isLcp) Compression.write(ipVersionOf(machine));
 }
 
 /** Judges an option of the peer's and changes nothing. With a Nak, it has written what to suggest. */
 export function judgeOption(machine: Machine, option: usize): Verdict {
   if (isCompression(machine, option)) return Compression.judge(ipVersionOf(machine), option);
-  if (machine == lcp) return Lcp.judge(option);
+  if (machine.isLcp) return Lcp.judge(option);
   return machine == ipcp ? Ipcp.judge(option) : Ipv6cp.judge(option);
 }
 
@@ -51,22 +51,22 @@ function has(option: usize, end: usize, type: u32): bool {
 
 /** Writes an option that the peer should have asked for, and says whether there was one. */
 export function prompt(machine: Machine, first: usize, end: usize): bool {
-  if (machine == lcp) return false;
+  if (machine.isLcp) return false;
   if (machine == ipcp) return !has(first, end, Ipcp.IP_ADDRESS) && Ipcp.suggestAddress();
   return !has(first, end, Ipv6cp.INTERFACE_IDENTIFIER) && Ipv6cp.suggestIdentifier();
 }
 
 /** Returns the peer's options to their defaults, before those of a new request are accepted. */
 export function forgetPeer(machine: Machine): void {
-  if (machine == lcp) Lcp.forgetPeer();
+  if (machine.isLcp) Lcp.forgetPeer();
   else if (machine == ipcp) Ipcp.forgetPeer();
   else Ipv6cp.forgetPeer();
-  if (machine != lcp) Compression.forgetPeer(ipVersionOf(machine));
+  if (!machine.isLcp) Compression.forgetPeer(ipVersionOf(machine));
 }
 
 export function acceptOption(machine: Machine, option: usize): void {
   if (isCompression(machine, option)) Compression.accept(ipVersionOf(machine), option);
-  else if (machine == lcp) Lcp.accept(option);
+  else if (machine.isLcp) Lcp.accept(option);
   else if (machine == ipcp) Ipcp.accept(option);
   else Ipv6cp.accept(option);
 }
@@ -74,7 +74,7 @@ export function acceptOption(machine: Machine, option: usize): void {
 /** Takes in an option of a Configure-Nak. */
 export function adoptOption(machine: Machine, option: usize): void {
   if (isCompression(machine, option)) Compression.adopt(ipVersionOf(machine), option);
-  else if (machine == lcp) Lcp.adopt(option);
+  else if (machine.isLcp) Lcp.adopt(option);
   else if (machine == ipcp) Ipcp.adopt(option);
   else Ipv6cp.adopt(option);
 }
@@ -82,5 +82,6 @@ export function adoptOption(machine: Machine, option: usize): void {
 /** Takes in an option of a Configure-Reject. */
 export function refuseOption(machine: Machine, option: usize): void {
   if (isCompression(machine, option)) Compression.refuse(ipVersionOf(machine), option);
+  else if (machine.isLcp) Lcp.refuse(option);
   else machine.refuse(Option.typeOf(option));
 }

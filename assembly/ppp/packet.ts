@@ -1,13 +1,14 @@
-// Control packets (RFC 1661 section 5) and the queue in which they wait for the line.
+// Control packets (RFC 1661 section 5) and how they are queued for the line at hand.
 import { Counter } from "../abi";
 import { load8, load16, store16 } from "../base/bytes";
 import { Writer } from "../base/cursor";
 import { drop } from "../base/report";
-import { Ring } from "../base/ring";
-import { CONTROL_BYTES } from "../config";
+import { line } from "./line";
 
 export enum ControlProtocol {
   Lcp = 0xc021,
+  Pap = 0xc023,
+  Chap = 0xc223,
   Ipcp = 0x8021,
   Ipv6cp = 0x8057,
 }
@@ -58,15 +59,8 @@ export namespace Packet {
   }
 }
 
-/** Each record's tag is its protocol. */
-export const controlQueue = changetype<Ring>(memory.data(offsetof<Ring>(), 4));
-const controlBuffer = memory.data(CONTROL_BYTES, 4);
 let building: usize = 0;
 let lastIdentifier: u32 = 0;
-
-export function initControlQueue(): void {
-  controlQueue.init(controlBuffer, CONTROL_BYTES);
-}
 
 export function nextIdentifier(): u32 {
   return ++lastIdentifier & 0xff;
@@ -75,7 +69,7 @@ export function nextIdentifier(): u32 {
 /** Points the Writer at the data of a new packet. With the queue full, all writes fail. */
 export function beginPacket(code: Code, identifier: u32, mostData: u32): void {
   const size = Packet.HEADER_SIZE + mostData;
-  building = controlQueue.reserve(size);
+  building = line().controlQueue.reserve(size);
   Writer.open(building, building ? size : 0);
   Writer.write8(code);
   Writer.write8(identifier);
@@ -89,7 +83,7 @@ export function queuePacket(protocol: ControlProtocol): void {
   }
   const size = u32(Writer.at - building);
   store16(building + Packet.LENGTH, size);
-  controlQueue.commit(building, size, protocol);
+  line().controlQueue.commit(building, size, protocol);
 }
 
 export function sendPacket(protocol: ControlProtocol, code: Code, identifier: u32, data: usize, size: u32): void {

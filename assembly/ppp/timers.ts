@@ -1,7 +1,14 @@
-import { Clock } from "../base/clock";
+import { Counter } from "../abi";
+import { Clock, NO_DEADLINE } from "../base/clock";
+import { count } from "../base/report";
+import { HAS_AUTH, HAS_NUMBERED, LINES } from "../config";
+import { stationOf } from "../framing/numbered";
+import { Authentication } from "./auth/phase";
 import { restart, runTimer, timerLeft } from "./automaton";
 import { echoTimerLeft, runEchoTimer } from "./echo";
-import { lcp, MACHINE_COUNT, machineAt } from "./machine";
+import { advanceLine } from "./layers";
+import { line, selectLine } from "./line";
+import { ipcp, ipv6cp } from "./machine";
 
 // The nearest deadline is kept, so that a tick with nothing due costs one comparison.
 let plannedAt: u32 = 0;
@@ -12,17 +19,32 @@ export function replanTimers(): void {
   plannedWait = 0;
 }
 
+/** Numbered mode has failed on the line at hand: LCP starts again without it (RFC 1663 section 5). */
+export function resetNumberedLine(): void {
+  count(Counter.NumberedResets, 1);
+  restart(line().lcp);
+}
+
+function runLineTimers(index: u32): u32 {
+  selectLine(index);
+  if (HAS_NUMBERED && !stationOf(index).runTimer()) resetNumberedLine();
+  if (!runEchoTimer()) restart(line().lcp);
+  if (HAS_AUTH && Authentication.runTimer()) advanceLine();
+  runTimer(line().lcp);
+  let wait = min(echoTimerLeft(), timerLeft(line().lcp));
+  if (HAS_AUTH) wait = min(wait, Authentication.timerLeft());
+  return HAS_NUMBERED ? min(wait, stationOf(index).timerLeft()) : wait;
+}
+
 /** Runs what is due, and returns the milliseconds until something next is. */
 export function runTimers(): u32 {
   const left = Clock.left(plannedAt, plannedWait);
   if (left != 0) return left;
-  if (!runEchoTimer()) restart(lcp);
-  let wait = echoTimerLeft();
-  for (let index: u32 = 0; index < MACHINE_COUNT; index++) {
-    runTimer(machineAt(index));
-    wait = min(wait, timerLeft(machineAt(index)));
-  }
+  let wait = NO_DEADLINE;
+  for (let index: u32 = 0; index < LINES; index++) wait = min(wait, runLineTimers(index));
+  runTimer(ipcp);
+  runTimer(ipv6cp);
   plannedAt = Clock.now;
-  plannedWait = wait;
-  return wait;
+  plannedWait = min(wait, min(timerLeft(ipcp), timerLeft(ipv6cp)));
+  return plannedWait;
 }

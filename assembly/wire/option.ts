@@ -35,6 +35,11 @@ export namespace Option {
     Writer.write8(u32(DATA) + dataSize);
   }
 
+  export function write16(type: u32, value: u32): void {
+    begin(type, 2);
+    Writer.write16(value);
+  }
+
   export function write32(type: u32, value: u32): void {
     begin(type, 4);
     Writer.write32(value);

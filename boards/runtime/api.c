@@ -34,6 +34,17 @@ tl_result tl_init(tl_link *link, uint32_t seed) {
   return (tl_result)w2c_core_init(link, seed);
 }
 
+tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size) {
+  ENTER(link, TL_TRAPPED);
+  return copy_in(link, w2c_core_credentialBuffer(link, (u32)name, clamped(size)), bytes, size);
+}
+
+int32_t tl_classify(tl_link *link, const void *packet, size_t size) {
+  ENTER(link, TL_TRAPPED);
+  copy_in(link, w2c_core_lineBuffer(link), packet, line_share(size));
+  return (s32)w2c_core_classify(link, line_share(size));
+}
+
 tl_result tl_send(tl_link *link, const void *packet, size_t size, uint32_t traffic_class) {
   s32 result;
   ENTER(link, TL_TRAPPED);

@@ -43,8 +43,14 @@ tl_result tl_init(tl_link *link, uint32_t seed);
 
 /* @calls */
 
-/* Queues a copy of an IP packet. Traffic class 0 leaves the choice to the link. */
+/* Keeps a copy of a name or a secret for authentication. */
+tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size);
+
+/* Queues a copy of an IP packet in a tl_traffic_class. A full queue holds up only its own class. */
 tl_result tl_send(tl_link *link, const void *packet, size_t size, uint32_t traffic_class);
+
+/* The class that TL_TRAFFIC_CLASS_AUTO gives a packet. */
+int32_t tl_classify(tl_link *link, const void *packet, size_t size);
 
 /* Writes at most `most` bytes for a line, and returns how many: fewer once nothing is left. */
 int32_t tl_transmit(tl_link *link, uint32_t line, void *bytes, size_t most);

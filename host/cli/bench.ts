@@ -41,6 +41,7 @@ export function addBench(program: Command): void {
   addLinkOptions(command).action(async (path: string, flags: Flags): Promise<void> => {
     if (flags.compress === "lla")
       throw new InputError("bench runs a PPP link, which cannot carry --compress lla; use rohc");
+    if ((flags.lines ?? 1) > 1) throw new InputError("bench measures one line; --lines belongs to loopback");
     if (!isCleanLine(flags)) throw new InputError("bench measures a clean line; --loss and --ber belong to loopback");
     const report = await bench(path, { board: flags.board, preset: flags.preset, settings: linkSettings(flags) });
     printReport(path, report, flags.json, describe);

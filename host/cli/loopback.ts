@@ -1,6 +1,8 @@
-import type { Command } from "commander";
+import { randomBytes } from "node:crypto";
+import { type Command, Option } from "commander";
+import { InputError } from "../../tools/errors.js";
 import { loadCore } from "../core/module.js";
-import { Headerless, HeaderlessDocs } from "../generated/abi.js";
+import { Auth, Headerless, HeaderlessDocs } from "../generated/abi.js";
 import { isCleanLine, type LoopbackReport, loopback } from "../jobs/loopback.js";
 import type { FlowReport } from "../sim/ledger.js";
 import { addLinkOptions, type LinkFlags, lineOptions, linkSettings } from "./options.js";
@@ -9,9 +11,11 @@ import { change, counted, countList, dropLines, printReport, savedShare, table, 
 interface Flags extends LinkFlags {
   out?: string;
   trace?: string;
+  auth?: "pap" | "chap";
 }
 
 const SHOWN_FLOWS = 20;
+const SECRET_BYTES = 16;
 
 function flowRow({ protocol, source, destination, packets, bytes, delayMs }: FlowReport): string[] {
   const delays = [delayMs.p50, delayMs.p99].map((delay) =>
@@ -55,6 +59,11 @@ function describe(report: LoopbackReport): string[] {
       `${whole(bytes.ip)} bytes of IP took ${whole(bytes.line)} on the line: ${change(bytes.ip, bytes.line)}.`,
     );
   else lines.push("The link did not come up, or did not come back: the line loses too much.");
+  if (link.interruptions > 0)
+    lines.push(
+      `With ${link.framing} framing, ${counted(link.interruptions, "urgent packet")} did not wait for a longer one.`,
+    );
+  if (link.retransmissions > 0) lines.push(`Numbered mode sent ${counted(link.retransmissions, "frame")} again.`);
   if (link.restarts > 0) lines.push(`The link dropped and came back ${counted(link.restarts, "time")}.`);
   if (failedTcpChecksum > 0) {
     lines.push(
@@ -72,14 +81,23 @@ export function addLoopback(program: Command): void {
     .argument("<capture>", "a pcap or pcapng file")
     .option("--out <file>", "write the delivered packets as raw-IP pcap")
     .option("--trace <file>", "write the frames as a pcap for Wireshark")
+    .addOption(
+      new Option("--auth <method>", "make both ends authenticate, with a random secret").choices(["pap", "chap"]),
+    )
     .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap --baud 38400 --loss 2%");
   addLinkOptions(command).action(async (path: string, flags: Flags): Promise<void> => {
     const line = lineOptions(flags);
+    if (flags.auth && (flags.framing === "slip" || flags.compress === "lla"))
+      throw new InputError("--auth needs PPP, which --framing slip and --compress lla do not use");
+    if (flags.trace && flags.framing === "extended" && (flags.lines ?? 1) > 1)
+      throw new InputError("--trace cannot follow --framing extended over several lines; use mcml");
+    const secret = randomBytes(SECRET_BYTES);
     const core = await loadCore(flags.preset);
     const report = loopback(path, {
       core,
       line,
-      settings: linkSettings(flags),
+      settings: { requireAuth: flags.auth && { pap: Auth.Pap, chap: Auth.Chap }[flags.auth], ...linkSettings(flags) },
+      credentials: flags.auth && { name: "thinlink", secret, peerSecret: secret },
       assisted: flags.compress === "lla",
       out: flags.out,
       trace: flags.trace,

@@ -2,18 +2,22 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../tools/errors.js";
 import { DEFAULT_PRESET } from "../../tools/presets.js";
+import { checkCombination } from "../core/combinations.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
-import { List, RohcMode, Scheme, Setting } from "../generated/abi.js";
+import { Balance, Framing, List, RohcMode, Scheme, Setting } from "../generated/abi.js";
 import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
 
-/** Every scheme of the core, so that a new one appears here by itself. */
-const SCHEMES: Record<string, number> = {
-  none: 0,
-  ...Object.fromEntries(
-    Object.entries(Scheme).flatMap(([name, bit]) => (typeof bit === "number" ? [[name.toLowerCase(), bit]] : [])),
-  ),
-  lla: Scheme.Rohc,
-};
+function byLowerCaseName(members: object): Record<string, number> {
+  return Object.fromEntries(
+    Object.entries(members).flatMap(([name, bit]) => (typeof bit === "number" ? [[name.toLowerCase(), bit]] : [])),
+  );
+}
+
+/** Every scheme and framing of the core, so that a new one appears here by itself. */
+const SCHEMES: Record<string, number> = { none: 0, ...byLowerCaseName(Scheme), lla: Scheme.Rohc };
+const FRAMINGS = byLowerCaseName(Framing);
+/** Modulo 128, and wide enough for a line with some delay. */
+const RELIABLE_WINDOW = 32;
 const MODES = { u: RohcMode.Unidirectional, o: RohcMode.Optimistic, r: RohcMode.Reliable };
 
 export interface CoreFlags {
@@ -27,6 +31,11 @@ export interface CoreFlags {
 export interface LinkFlags extends CoreFlags {
   compress?: string;
   rohcMode: keyof typeof MODES;
+  framing?: string;
+  lines?: number;
+  balance?: boolean;
+  reliable?: boolean;
+  fcs32?: boolean;
   mru?: number;
   baud: number;
   delay: number;
@@ -96,7 +105,16 @@ export function addLinkOptions(command: Command): Command {
         .choices(Object.keys(MODES))
         .default("o"),
     )
-    .addOption(new Option("--framing <framing>", "how frames are marked on the line").choices(["hdlc"]))
+    .addOption(
+      new Option(
+        "--framing <framing>",
+        "how packets share the line (default: the best that both ends support)",
+      ).choices(Object.keys(FRAMINGS)),
+    )
+    .option("--lines <count>", "a multilink bundle of this many lines", numberIn(1, 8, true))
+    .option("--balance", "keep each flow on one line of the bundle, without multilink headers")
+    .option("--reliable", "numbered mode: send lost frames again")
+    .option("--fcs32", "use the 32-bit frame check sequence")
     .addOption(new Option("--carrier <carrier>", "what carries the frames").choices(["serial"]).default("serial"))
     .option("--mru <bytes>", "the longest packet (default: 1500)", numberIn(128, 32768, true))
     .option("--baud <rate>", "the line's rate, 8N1", numberIn(50, 1e9, true), DEFAULT_LINE.baud)
@@ -116,7 +134,18 @@ export function coreSettings(flags: CoreFlags): Settings {
 
 export function linkSettings(flags: LinkFlags): Settings {
   const schemes = flags.compress === undefined ? undefined : SCHEMES[flags.compress];
-  return { schemes, rohcMode: MODES[flags.rohcMode], mru: flags.mru, ...coreSettings(flags) };
+  checkCombination(flags);
+  return {
+    schemes,
+    rohcMode: MODES[flags.rohcMode],
+    mru: flags.mru,
+    framings: flags.framing === undefined ? undefined : FRAMINGS[flags.framing],
+    lines: flags.lines,
+    balance: flags.balance ? Balance.NoHeaders : undefined,
+    window: flags.reliable ? RELIABLE_WINDOW : undefined,
+    fcs32: flags.fcs32,
+    ...coreSettings(flags),
+  };
 }
 
 export function lineOptions({ baud, delay, loss, ber, seed }: LinkFlags): LineOptions {

@@ -1,8 +1,47 @@
-import { type Result, Status } from "../generated/abi.js";
-import { expectOk, Instance } from "./instance.js";
+import { randomBytes } from "node:crypto";
+import { Credential, type Result, Status, TrafficClass } from "../generated/abi.js";
+import { expectOk, Instance, type InstanceOptions } from "./instance.js";
+import { lowerFirst } from "./settings.js";
+
+/** Each member of Credential, with its first letter in lower case. Text is sent as UTF-8. */
+export type Credentials = { [Name in Uncapitalize<keyof typeof Credential>]?: string | Uint8Array | undefined };
+
+export interface EndpointOptions extends InstanceOptions {
+  credentials?: Credentials | undefined;
+}
+
+const ENTROPY_BYTES = 16;
 
 /** One end of a PPP link. It does no I/O: pass it line bytes and the time, and take what it gives. */
 export class Endpoint extends Instance {
+  constructor({ credentials, ...options }: EndpointOptions = {}) {
+    super(options);
+    if (credentials) this.setCredentials(credentials);
+  }
+
+  /** Also renews the entropy for CHAP's challenges, unless that is given. An error never quotes a value. */
+  setCredentials(credentials: Credentials): void {
+    for (const [name, value] of Object.entries({ entropy: randomBytes(ENTROPY_BYTES), ...credentials })) {
+      const id = Object.entries(Credential).find(([key]) => lowerFirst(key) === name)?.[1];
+      if (typeof id !== "number") throw new RangeError(`there is no credential named ${name}`);
+      if (value === undefined) continue;
+      const bytes = typeof value === "string" ? Buffer.from(value) : value;
+      this.memory.set(bytes, expectOk(this.core.credentialBuffer(id, bytes.length), name));
+    }
+  }
+
+  /** In bits a second. It sets fragment sizes and numbered mode's T1. */
+  lineRate(baud: number, line: number = 0): void {
+    expectOk(this.core.lineRate(line, baud), "lineRate");
+  }
+
+  /** The class that `send` gives a packet if it is told none. */
+  classify(packet: Uint8Array): TrafficClass {
+    const start = packet.subarray(0, this.status(Status.LineBytes));
+    this.memory.set(start, this.core.lineBuffer());
+    return this.core.classify(start.length);
+  }
+
   /** Allows the link to come up, and to come back whenever it drops. */
   open(): void {
     expectOk(this.core.open(), "open");
@@ -21,7 +60,7 @@ export class Endpoint extends Instance {
   }
 
   /** Queues an IP packet. A full queue or a link that is down is a Result, not an exception. */
-  send(packet: Uint8Array, trafficClass: number = 0): Result {
+  send(packet: Uint8Array, trafficClass: TrafficClass = TrafficClass.Auto): Result {
     const at = this.core.reserve(packet.length);
     if (at < 0) return at;
     this.memory.set(packet, at);
@@ -40,15 +79,23 @@ export class Endpoint extends Instance {
     return chunks.length === 1 && chunks[0] ? chunks[0] : new Uint8Array(Buffer.concat(chunks));
   }
 
-  /** Takes bytes from a line, cut anywhere, and returns the IP packets that they complete. */
-  receive(bytes: Uint8Array, line: number = 0): Uint8Array[] {
+  /**
+   * Takes bytes from a line, cut anywhere, and returns the IP packets that they complete. On a bundle,
+   * call it with no bytes after `tick` and `lineDown` too: either can end the wait for a lost fragment.
+   */
+  receive(bytes: Uint8Array = new Uint8Array(), line: number = 0): Uint8Array[] {
+    return [...this.arrivals(bytes, line)];
+  }
+
+  /** As `receive`, a packet at a time, so that the status words describe each. */
+  *arrivals(bytes: Uint8Array, line: number): Generator<Uint8Array> {
     const limit = this.status(Status.LineBytes);
-    const packets: Uint8Array[] = [];
-    for (let done = 0; done < bytes.length; this.collectPackets(packets)) {
+    let done = 0;
+    do {
       const chunk = bytes.subarray(done, done + limit);
       this.memory.set(chunk, this.core.lineBuffer());
       done += expectOk(this.core.receive(line, chunk.length), "receive");
-    }
-    return packets;
+      for (let size = this.core.deliver(); size > 0; size = this.core.deliver()) yield this.copyOutput(size);
+    } while (done < bytes.length);
   }
 }

@@ -3,12 +3,13 @@ import { LinkType } from "../capture/link-layers.js";
 import { Capture, type SkipReason } from "../capture/reader.js";
 import { checkDistinct, withPcapFiles } from "../capture/writer.js";
 import { dropsOf } from "../core/drops.js";
+import type { Credentials } from "../core/endpoint.js";
 import type { CoreModule } from "../core/module.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
-import { Counter, Headerless, Scheme, Setting } from "../generated/abi.js";
+import { Counter, Framing, Headerless, Scheme, Setting, Status } from "../generated/abi.js";
 import { type FlowReport, Ledger } from "../sim/ledger.js";
 import { Replay } from "../sim/replay.js";
-import { SerialTransport } from "../sim/serial.js";
+import { type LineDifference, SerialTransport } from "../sim/serial.js";
 import { SlottedTransport } from "../sim/slotted.js";
 import { Trace } from "../sim/trace.js";
 import type { Transport } from "../sim/transport.js";
@@ -18,7 +19,10 @@ export interface LoopbackOptions {
   core?: CoreModule | undefined;
   /** For both ends. */
   settings?: Settings | undefined;
+  credentials?: Credentials | undefined;
   line?: Partial<LineOptions> | undefined;
+  /** How each line of a bundle differs from `line`. */
+  lines?: LineDifference[] | undefined;
   /** Use link-layer assisted ROHC on a slotted channel, in place of PPP. */
   assisted?: boolean | undefined;
   /** Where to write the delivered packets, and the frames. */
@@ -36,6 +40,14 @@ export interface LoopbackReport {
     up: boolean;
     /** Times that it came back after a drop. */
     restarts: number;
+    /** In lower case; `none` on an assisted link. */
+    framing: string;
+    /** Packets that went ahead of one that had begun to leave. */
+    interruptions: number;
+    /** Frames that numbered mode sent again. */
+    retransmissions: number;
+    /** Packets that arrived after a later one of their flow. */
+    reordered: number;
     setupMs: number;
     durationMs: number;
   };
@@ -72,18 +84,25 @@ export function loopback(path: string, options: LoopbackOptions = {}): LoopbackR
   return withPcapFiles((open) => {
     const line = { ...DEFAULT_LINE, ...options.line };
     const out = options.out === undefined ? undefined : open(options.out, LinkType.Raw);
-    const trace = options.trace === undefined ? undefined : new Trace(open(options.trace, LinkType.PppWithDirection));
+    const trace =
+      options.trace === undefined
+        ? undefined
+        : new Trace(open(options.trace, LinkType.PppWithDirection), options.settings?.framings === Framing.Slip);
     const transport: Transport = options.assisted
       ? new SlottedTransport(options, line)
       : new SerialTransport(options, line, trace?.add.bind(trace));
     const usesVj = (transport.ends[0].setting(Setting.Schemes) & Scheme.Vj) !== 0;
-    const ledger = new Ledger(usesVj && !isCleanLine(line));
+    const ledger = new Ledger(
+      usesVj && (!isCleanLine(line) || options.lines?.some((each) => each.cutMs !== undefined) === true),
+    );
     const capture = new Capture(path);
     const replay = new Replay(capture.ipPackets(transport.mtu), transport, ledger);
 
     const isConnected = replay.connect();
     const setupBytes = transport.lineBytes;
     const setupUps = transport.ends[0].counter(Counter.LinkUps);
+    const framing = Framing[transport.ends[0].status(Status.Framing)]?.toLowerCase() ?? "none";
+    const atBothEnds = (name: Counter): number => transport.ends[0].counter(name) + transport.ends[1].counter(name);
     trace?.useClock((time) => replay.captureTime(time));
     const up = isConnected && replay.run((bytes) => out?.write(replay.captureTime(replay.now), bytes));
     replay.abandon();
@@ -98,6 +117,10 @@ export function loopback(path: string, options: LoopbackOptions = {}): LoopbackR
       link: {
         up,
         restarts: transport.ends[0].counter(Counter.LinkUps) - setupUps,
+        framing,
+        interruptions: atBothEnds(Counter.Interruptions),
+        retransmissions: atBothEnds(Counter.Retransmissions),
+        reordered: ledger.reordered,
         setupMs: Math.round(replay.upAt / 1000),
         durationMs: Math.round((replay.now - replay.upAt) / 1000),
       },

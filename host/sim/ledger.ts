@@ -18,6 +18,8 @@ export interface FlowReport {
 interface Flow {
   report: FlowReport;
   delays: Delays;
+  /** The highest `number` delivered. */
+  newest: number;
 }
 
 export interface Entry {
@@ -26,20 +28,23 @@ export interface Entry {
   /** When the capture has it sent, on the simulation's clock. */
   time: number;
   flow: Flow;
+  /** Its place in its flow, from 1. */
+  number: number;
 }
 
 /** Further flows are reported as one, which bounds the memory for any capture. */
 export const MOST_FLOWS: number = 1000;
 /** A packet that this many later ones have followed without it is lost. */
 const MOST_OUTSTANDING = 65536;
-/** How far a packet may be overtaken, as reverse decompression has it, and still be recognised. */
-const MOST_OVERTAKEN = 512;
+/** How far a packet may be overtaken, as by those of a more urgent class, and still be recognised. */
+const MOST_OVERTAKEN = 4096;
 
 function newFlow(protocol: string, source: string, destination: string): Flow {
   const delays = new Delays();
   const packets = { sent: 0, delivered: 0, lost: 0 };
   return {
     delays,
+    newest: 0,
     report: {
       protocol,
       source,
@@ -54,6 +59,8 @@ function newFlow(protocol: string, source: string, destination: string): Flow {
 /** Checks each delivered packet against those that were sent, byte for byte. */
 export class Ledger {
   wrong: number = 0;
+  /** Packets that arrived after a later one of their flow. */
+  reordered: number = 0;
   /** Packets that VJ rebuilt on a stale context. TCP would discard them, so they count as lost. */
   failedTcpChecksum: number = 0;
   private readonly flows = new Map<string, Flow>();
@@ -72,7 +79,7 @@ export class Ledger {
     this.flows.set(key, flow);
     flow.report.packets.sent++;
     flow.report.bytes.ip += packet.bytes.length;
-    return { from, packet, time, flow };
+    return { from, packet, time, flow, number: flow.report.packets.sent };
   }
 
   /** Notes that the link has taken it. */
@@ -92,6 +99,8 @@ export class Ledger {
       return !isStale;
     }
     const { report, delays } = entry.flow;
+    if (entry.number < entry.flow.newest && report.source) this.reordered++;
+    entry.flow.newest = Math.max(entry.flow.newest, entry.number);
     report.packets.delivered++;
     report.bytes.delivered += bytes.length;
     report.bytes.line += lineBytes;
@@ -102,15 +111,20 @@ export class Ledger {
   private claim(from: Side, bytes: Uint8Array): Entry | undefined {
     const queue = this.outstanding[from];
     const overtaken = this.overtaken[from];
+    const isSame = (entry: Entry): boolean =>
+      entry.packet.bytes.length === bytes.length && entry.packet.bytes.equals(bytes);
+    // An overtaken packet that is next in its flow comes before any later copy of itself.
+    const due = overtaken.findIndex((entry) => entry.number > entry.flow.newest && isSame(entry));
+    if (due >= 0) return overtaken.splice(due, 1)[0];
     for (let index = 0, entry = queue.at(0); entry; entry = queue.at(++index)) {
-      if (entry.packet.bytes.length !== bytes.length || !entry.packet.bytes.equals(bytes)) continue;
+      if (!isSame(entry)) continue;
       for (let passed = Math.max(0, index - MOST_OVERTAKEN); passed < index; passed++)
         overtaken.push(queue.at(passed) as Entry);
       overtaken.splice(0, overtaken.length - MOST_OVERTAKEN);
       queue.drop(index + 1);
       return entry;
     }
-    const index = overtaken.findIndex((entry) => entry.packet.bytes.equals(bytes));
+    const index = overtaken.findIndex(isSame);
     return index < 0 ? undefined : overtaken.splice(index, 1)[0];
   }
 

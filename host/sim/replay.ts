@@ -1,5 +1,6 @@
 import type { TimedPacket } from "../capture/reader.js";
 import { Timeline } from "../capture/timeline.js";
+import type { TrafficClass } from "../generated/abi.js";
 import { Directions, SIDES } from "../ip/directions.js";
 import { IpPacket } from "../ip/packet.js";
 import type { Entry, Ledger } from "./ledger.js";
@@ -18,8 +19,9 @@ export class Replay {
   upAt: number = 0;
   private readonly timeline = new Timeline();
   private readonly directions = new Directions();
-  /** Packets that are due, and that the link has had no room for. */
-  private readonly held: [Queue<Entry>, Queue<Entry>] = [new Queue(), new Queue()];
+  /** Packets that are due, and that the link has had no room for: for each side, by class. */
+  private readonly held: [Map<TrafficClass, Queue<Entry>>, Map<TrafficClass, Queue<Entry>>] = [new Map(), new Map()];
+  private heldCount = 0;
   private upcoming: { bytes: Uint8Array; offset: number } | undefined;
 
   constructor(
@@ -52,12 +54,13 @@ export class Replay {
   run(onDelivery: (bytes: Uint8Array) => void): boolean {
     for (let idleSteps = 0; idleSteps < MOST_DOWN_STEPS; ) {
       for (const delivery of this.transport.advance(this.now)) {
+        idleSteps = 0;
         if (this.ledger.settle(delivery, this.now)) onDelivery(delivery.bytes);
       }
-      if (this.offerDuePackets() || this.heldCount === 0) idleSteps = 0;
+      if (this.offerDuePackets() || (this.heldCount === 0 && this.upcoming)) idleSteps = 0;
       const lineEvent = this.transport.pump(this.now);
       if (!Number.isFinite(lineEvent)) {
-        if (!this.upcoming && this.heldCount === 0) return true;
+        if (!this.upcoming && this.heldCount === 0 && !this.transport.hasBacklog) return true;
         idleSteps++;
       }
       this.now = Math.min(lineEvent, this.nextDue(), this.transport.nextTimer(this.now));
@@ -68,10 +71,6 @@ export class Replay {
   /** Counts the packets that were never offered as sent, and so as lost. */
   abandon(): void {
     while (this.upcoming) this.enterUpcoming(this.upcoming);
-  }
-
-  private get heldCount(): number {
-    return this.held[0].length + this.held[1].length;
   }
 
   private readNext(): void {
@@ -95,18 +94,21 @@ export class Replay {
   private offerDuePackets(): boolean {
     while (this.upcoming && this.nextDue() <= this.now) {
       const entry = this.enterUpcoming(this.upcoming);
-      this.held[entry.from].push(entry);
+      const trafficClass = this.transport.classify(entry.from, entry.packet.bytes);
+      const queue = this.held[entry.from].get(trafficClass) ?? new Queue();
+      this.held[entry.from].set(trafficClass, queue);
+      queue.push(entry);
+      this.heldCount++;
     }
     const before = this.heldCount;
     for (const from of SIDES) {
-      const queue = this.held[from];
-      for (
-        let entry = queue.at(0);
-        entry && this.transport.offer(from, entry.packet.bytes, this.now);
-        entry = queue.at(0)
-      ) {
-        this.ledger.expect(entry);
-        queue.drop();
+      for (const [trafficClass, queue] of this.held[from]) {
+        for (let entry = queue.at(0); entry; entry = queue.at(0)) {
+          if (!this.transport.offer(from, entry.packet.bytes, this.now, trafficClass)) break;
+          this.ledger.expect(entry);
+          queue.drop();
+          this.heldCount--;
+        }
       }
     }
     return this.heldCount < before;

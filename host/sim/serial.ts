@@ -1,53 +1,99 @@
-import { Endpoint } from "../core/endpoint.js";
-import type { InstanceOptions } from "../core/instance.js";
-import { Result, Setting, Status } from "../generated/abi.js";
+import { Endpoint, type EndpointOptions } from "../core/endpoint.js";
+import { Framing, Result, Setting, Status, type TrafficClass } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
 
-export const FLAG: number = 0x7e;
-/** The bytes that a UART takes at a time. */
+const FLAG = 0x7e;
+const SLIP_END = 0xc0;
+/** The driver keeps the UART's FIFO filled for this long, since what is in it cannot be interrupted. */
+const REFILL_MICROSECONDS = 1000;
 const FIFO_BYTES = 16;
 /** 192.0.2.1 and 192.0.2.2, which are reserved for examples. */
 const ADDRESSES = [0xc0000201, 0xc0000202];
 const CONTROL_FRAMES_BYTES = 512;
+const NO_BYTES = new Uint8Array();
 
-/** Hears each frame as it was sent, with its escapes and FCS, when its last byte leaves. */
-export type FrameListener = (from: Side, frame: Uint8Array, time: number) => void;
+/** Hears the bytes up to each flag, as they were sent, when the last of them leaves. */
+export type FrameListener = (from: Side, line: number, frame: Uint8Array, time: number) => void;
 
-/** A PPP link over a simulated serial line. */
+/** One line of a bundle. From `cutMs` on the simulation's clock it carries nothing, and neither end is told. */
+export type LineDifference = Partial<LineOptions> & { cutMs?: number };
+
+/** One direction of one line. */
+interface Path {
+  from: Side;
+  line: number;
+  wire: Wire<Uint8Array>;
+  cutAt: number;
+  /** The bytes of its frame so far. */
+  unfinished: number[];
+}
+
+/** A link over simulated serial lines. */
 export class SerialTransport implements Transport {
   readonly ends: readonly [Endpoint, Endpoint];
   lineBytes: number = 0;
-  private readonly wires: readonly [Wire<Uint8Array>, Wire<Uint8Array>];
-  /** The bytes of each side's frame so far. */
-  private readonly unfinished: [number[], number[]] = [[], []];
+  private readonly paths: Path[] = [];
+  private readonly lineCount: number;
+  private readonly flag: number;
 
   constructor(
-    { core, settings }: InstanceOptions,
-    line: LineOptions,
+    { core, settings, credentials, lines = [] }: EndpointOptions & { lines?: LineDifference[] | undefined },
+    common: LineOptions,
     private readonly listener?: FrameListener,
   ) {
-    this.wires = [new Wire(line, "out"), new Wire(line, "back")];
-    const makeEnd = (side: Side): Endpoint => {
-      const end = new Endpoint({
+    const makeEnd = (side: Side): Endpoint =>
+      new Endpoint({
         core,
-        seed: line.seed * 2 + side,
+        credentials,
+        seed: common.seed * 2 + side,
         settings: { localAddress: ADDRESSES[side], ...settings },
       });
-      // A reply may wait behind a whole frame of escapes in each direction.
-      const roundTripMs =
-        2 * (line.delayMs + ((2 * end.setting(Setting.Mru) + CONTROL_FRAMES_BYTES) * this.wires[0].byteTime) / 1000);
-      end.configure({ restartMs: Math.max(end.setting(Setting.RestartMs), Math.ceil(roundTripMs)) });
-      end.open();
-      end.lineUp();
-      return end;
-    };
     this.ends = [makeEnd(0), makeEnd(1)];
+    this.lineCount = this.ends[0].setting(Setting.Lines);
+    this.flag = this.ends[0].setting(Setting.Framings) === Framing.Slip ? SLIP_END : FLAG;
+    for (let line = 0; line < this.lineCount; line++) {
+      const options = { ...common, ...lines[line] };
+      for (const from of SIDES) {
+        const wire = new Wire<Uint8Array>(options, `${from === 0 ? "out" : "back"}${line || ""}`);
+        this.paths.push({
+          from,
+          line,
+          wire,
+          cutAt: (options.cutMs ?? Number.POSITIVE_INFINITY) * 1000,
+          unfinished: [],
+        });
+        this.ends[from].lineRate(options.baud, line);
+        this.fitTimers(this.ends[from], options, settings?.t1Ms === undefined);
+      }
+    }
+    for (const end of this.ends) end.open();
+    for (const { from, line } of this.paths) this.ends[from].lineUp(line);
+  }
+
+  /** Lengthens the timers that are too short for a line, as whoever installs it would. */
+  private fitTimers(end: Endpoint, { baud, delayMs }: LineOptions, choosesT1: boolean): void {
+    // A reply may wait behind a whole frame of escapes in each direction.
+    const oneWayMs = Math.ceil(delayMs + ((2 * end.setting(Setting.Mru) + CONTROL_FRAMES_BYTES) * 10000) / baud);
+    end.configure({ restartMs: Math.max(end.setting(Setting.RestartMs), 2 * oneWayMs) });
+    if (this.lineCount > 1) end.configure({ reorderMs: Math.max(end.setting(Setting.ReorderMs), oneWayMs) });
+    if (choosesT1 && delayMs > 0 && end.setting(Setting.Window) > 0) {
+      end.configure({ t1Ms: Math.max(end.setting(Setting.T1Ms), oneWayMs + Math.ceil(delayMs)) });
+    }
   }
 
   get isUp(): boolean {
-    return this.ends.every((end) => end.status(Status.Ipv4Open) === 1 && end.status(Status.Ipv6Open) === 1);
+    return this.ends.every(
+      (end) =>
+        end.status(Status.Ipv4Open) === 1 &&
+        end.status(Status.Ipv6Open) === 1 &&
+        end.status(Status.Members) === 2 ** this.lineCount - 1,
+    );
+  }
+
+  get hasBacklog(): boolean {
+    return this.ends.some((end) => end.status(Status.Backlog) === 1);
   }
 
   get mtu(): number {
@@ -56,26 +102,37 @@ export class SerialTransport implements Transport {
 
   advance(now: number): Delivery[] {
     const deliveries: Delivery[] = [];
-    for (const from of SIDES) {
+    for (const end of this.ends) end.tick(now / 1000);
+    for (const { from, line, wire } of this.paths) {
       const receiver = this.ends[other(from)];
-      receiver.tick(now / 1000);
-      for (const frame of this.wires[from].arrivals(now)) {
-        for (const bytes of receiver.receive(frame)) deliveries.push({ from, bytes, lineBytes: frame.length });
+      const frames = [...wire.arrivals(now)];
+      if (line === 1) frames.push(NO_BYTES);
+      for (const frame of frames) {
+        for (const bytes of receiver.arrivals(frame, line)) {
+          deliveries.push({ from, bytes, lineBytes: receiver.status(Status.PacketLineBytes) });
+        }
       }
     }
     return deliveries;
   }
 
-  offer(from: Side, packet: Uint8Array): boolean {
-    return this.ends[from].send(packet) === Result.Ok;
+  classify(from: Side, packet: Uint8Array): TrafficClass {
+    return this.ends[from].classify(packet);
+  }
+
+  offer(from: Side, packet: Uint8Array, _now: number, trafficClass: TrafficClass): boolean {
+    return this.ends[from].send(packet, trafficClass) === Result.Ok;
   }
 
   pump(now: number): number {
-    for (const from of SIDES) {
-      if (this.wires[from].freeAt > now) continue;
-      for (const byte of this.ends[from].transmit(FIFO_BYTES)) this.put(from, byte, now);
+    let next = Number.POSITIVE_INFINITY;
+    for (const path of this.paths) {
+      const { from, line, wire } = path;
+      const room = Math.min(Math.ceil(REFILL_MICROSECONDS / wire.byteTime), FIFO_BYTES);
+      if (wire.freeAt <= now) for (const byte of this.ends[from].transmit(room, line)) this.put(path, byte, now);
+      next = Math.min(next, wire.nextEvent(now));
     }
-    return Math.min(this.wires[0].nextEvent(now), this.wires[1].nextEvent(now));
+    return next;
   }
 
   nextTimer(now: number): number {
@@ -83,17 +140,15 @@ export class SerialTransport implements Transport {
     return (nowMs + Math.max(1, Math.min(this.ends[0].tick(nowMs), this.ends[1].tick(nowMs)))) * 1000;
   }
 
-  private put(from: Side, byte: number, now: number): void {
-    const wire = this.wires[from];
-    const bytes = this.unfinished[from];
+  private put({ from, line, wire, cutAt, unfinished }: Path, byte: number, now: number): void {
     wire.occupy(now, 1);
     this.lineBytes++;
-    bytes.push(byte);
-    if (byte !== FLAG || bytes.length === 1) return;
+    unfinished.push(byte);
+    if (byte !== this.flag || unfinished.length === 1) return;
 
-    const frame = Uint8Array.from(bytes.splice(0));
-    this.listener?.(from, frame, wire.freeAt);
-    if (wire.losesFrame()) return;
+    const frame = Uint8Array.from(unfinished.splice(0));
+    this.listener?.(from, line, frame, wire.freeAt);
+    if (wire.losesFrame() || now >= cutAt) return;
     wire.corrupt(frame);
     wire.launch(frame);
   }

@@ -1,6 +1,6 @@
 import { Codec, type Compressed } from "../core/codec.js";
 import type { InstanceOptions } from "../core/instance.js";
-import { Alternative, Setting, Signal, Status } from "../generated/abi.js";
+import { Alternative, Setting, Signal, Status, TrafficClass } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
@@ -18,6 +18,7 @@ type Slot = Compressed | "lost";
 export class SlottedTransport implements Transport {
   readonly ends: readonly [Codec, Codec];
   readonly isUp: boolean = true;
+  readonly hasBacklog: boolean = false;
   readonly headerless: Map<number, number> = new Map();
   lineBytes: number = 0;
   private readonly wires: readonly [Wire<Slot>, Wire<Slot>];
@@ -51,6 +52,10 @@ export class SlottedTransport implements Transport {
       }
     }
     return deliveries;
+  }
+
+  classify(): TrafficClass {
+    return TrafficClass.Bulk;
   }
 
   offer(from: Side, packet: Uint8Array, now: number): boolean {

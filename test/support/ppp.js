@@ -61,8 +61,8 @@ export function optionsIn(data) {
 }
 
 export class ScriptedPeer {
-  constructor(settings = {}, core = undefined) {
-    this.end = new Endpoint({ core, seed: 1, settings });
+  constructor({ credentials, ...settings } = {}, core = undefined) {
+    this.end = new Endpoint({ core, seed: 1, settings, credentials });
     this.now = 0;
     this.unread = [];
     this.end.open();
@@ -105,6 +105,16 @@ export class ScriptedPeer {
     return this.narrow(protocol, types);
   }
 
+  /** Opens LCP with all that the end asks for, then IPCP. Returns the end's LCP request. */
+  agree(...options) {
+    const request = this.take(LCP, Code.Request);
+    this.send(LCP, Code.Ack, request.id, request.data);
+    this.send(LCP, Code.Request, 1, option(2, 0, 0, 0, 0), ...options);
+    this.open(IPCP);
+    this.takeAll();
+    return request;
+  }
+
   /** Opens a protocol as a plain peer would, asking for these options. Returns the end's request. */
   open(protocol, ...options) {
     const request = protocol === LCP ? this.narrow(LCP, [1, 2, 5, 7, 8]) : this.take(protocol, Code.Request);
@@ -115,37 +125,50 @@ export class ScriptedPeer {
   }
 }
 
-/** Two ends joined without delay. */
+/** Two ends joined without delay. `alter(bytes, from, line)` may change or withhold what passes. */
 export class Pair {
   constructor(a = {}, b = a, cores = []) {
-    this.ends = [a, b].map((settings, side) => new Endpoint({ core: cores[side], seed: side + 1, settings }));
+    this.ends = [a, b].map(
+      ({ credentials, ...settings }, side) =>
+        new Endpoint({ core: cores[side], seed: side + 1, settings, credentials }),
+    );
+    this.lines = Array.from({ length: a.lines ?? 1 }, (_, line) => line);
     this.now = 0;
+    this.received = [[], []];
     for (const end of this.ends) {
       end.open();
-      end.lineUp();
+      for (const line of this.lines) end.lineUp(line);
     }
   }
 
-  /** Carries bytes until both fall silent, and returns the packets that each end received. */
+  /** Carries up to `most` bytes one way on one line, and returns them. */
+  carry(from, most, line = 0) {
+    const bytes = this.ends[from].transmit(most, line);
+    const arriving = this.isCut ? undefined : this.alter ? this.alter(bytes, from, line) : bytes;
+    this.received[1 - from].push(...this.ends[1 - from].receive(arriving, line).map((packet) => Buffer.from(packet)));
+    return bytes;
+  }
+
+  /** Carries bytes until both fall silent, and returns the packets that each end has received since the last call. */
   settle() {
-    const received = [[], []];
+    const most = this.lines.length > 1 ? 64 : undefined;
     for (let moved = 1; moved > 0; ) {
       moved = 0;
-      for (const from of [0, 1]) {
-        const bytes = this.ends[from].transmit();
-        moved += bytes.length;
-        if (!this.isCut)
-          received[1 - from].push(...this.ends[1 - from].receive(bytes).map((packet) => Buffer.from(packet)));
-      }
+      for (const from of [0, 1]) for (const line of this.lines) moved += this.carry(from, most, line).length;
     }
-    return received;
+    return this.received.map((packets) => packets.splice(0));
   }
 
   run(milliseconds) {
     for (const until = this.now + milliseconds; this.now < until; this.now += 100) {
       for (const end of this.ends) end.tick(this.now);
-      this.settle();
+      this.received = this.settle();
     }
     return this;
+  }
+
+  /** What a status word says at each end. */
+  status(name) {
+    return this.ends.map((end) => end.status(name));
   }
 }

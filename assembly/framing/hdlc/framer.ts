@@ -1,110 +1,114 @@
 import { load8, store8 } from "../../base/bytes";
-import { Clock } from "../../base/clock";
-import { FCS16_INITIAL, Fcs16 } from "../../base/crc";
-import { Frame } from "../../base/frame";
-import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FLAG, isMapped, isPlainWord } from "./octets";
+import { crc8Byte, FCS16_INITIAL, Fcs16, fcs32Byte } from "../../base/crc";
+import { offersQos } from "../../base/settings";
+import { HAS_FCS32, HAS_FRAGMENTS, HAS_QOS } from "../../config";
+import { Out } from "../out";
+import {
+  ESCAPE,
+  ESCAPE_BIT,
+  FCS_SIZE,
+  FCS32_SIZE,
+  FLAG,
+  FSE,
+  holdsFse,
+  isMapped,
+  isPlainByte,
+  isPlainWord,
+  SUSPEND,
+} from "./octets";
 
-/** RFC 1662 section 4.4.2: after this long, a frame opens with a flag of its own to end any noise. */
-const APPRECIABLE_MS: u32 = 1000;
-const NOTHING: u32 = 0x100;
+const HAS_OTHER_FCS: bool = HAS_FCS32 || HAS_QOS;
 
-enum Part {
-  Idle,
-  Head,
-  Body,
-  Fcs,
+function needsEscape(byte: u32, accm: u32): bool {
+  return byte - ESCAPE <= FLAG - ESCAPE || isMapped(byte, accm) || (HAS_QOS && byte == SUSPEND && offersQos());
 }
 
-const fcsBytes = memory.data(FCS_SIZE, 2);
+function putEscaped(byte: u32, accm: u32): void {
+  if (needsEscape(byte, accm)) {
+    Out.put(ESCAPE);
+    byte ^= ESCAPE_BIT;
+  }
+  Out.put(byte);
+}
 
-/** Turns frames into line bytes, as many at a time as the line asks for. */
-export namespace Framer {
-  let part: Part = Part.Idle;
-  let from: usize = 0;
-  let fromEnd: usize = 0;
-  let body: usize = 0;
-  let bodySize: u32 = 0;
-  let fcs: u32 = 0;
-  let map: u32 = 0;
-  /** A byte that must go out next: an opening flag, or the second half of an escape. */
-  let owed: u32 = NOTHING;
-  let hasClosedFrame: bool = false;
-  let closedAt: u32 = 0;
+/** One frame on its way into line bytes (RFC 1662 section 4). */
+@unmanaged
+export class Framer {
+  private accm: u32;
+  private fcs16: u32;
+  private fcsSize: u32;
+  /** The FCS, if it has one or four bytes. */
+  private otherFcs: u32;
 
-  export function reset(): void {
-    part = Part.Idle;
-    hasClosedFrame = false;
+  /** The opening flag, if the frame needs one, is the caller's. */
+  open(accm: u32, fcsSize: u32): void {
+    this.accm = accm;
+    this.fcs16 = FCS16_INITIAL;
+    if (!HAS_OTHER_FCS) return;
+    this.fcsSize = fcsSize;
+    this.otherFcs = u32.MAX_VALUE;
   }
 
-  export function isIdle(): bool {
-    return part == Part.Idle;
+  /** Goes on with the frame that another began. */
+  takeOver(other: Framer): void {
+    memory.copy(changetype<usize>(this), changetype<usize>(other), offsetof<Framer>());
   }
 
-  /** The frame's bytes must stay in place until the framer is idle again. */
-  export function start(frame: Frame, accm: u32, mustOpen: bool): void {
-    const sharesFlag = hasClosedFrame && !mustOpen && Clock.now - closedAt < APPRECIABLE_MS;
-    owed = sharesFlag ? NOTHING : FLAG;
-    map = accm;
-    fcs = FCS16_INITIAL;
-    body = frame.body;
-    bodySize = frame.bodySize;
-    enter(Part.Head, frame.head, frame.headSize);
+  put(byte: u32): void {
+    this.fcs16 = Fcs16.addByte(this.fcs16, byte);
+    if (this.hasOtherFcs) this.addToOtherFcs(byte);
+    putEscaped(byte, this.accm);
   }
 
-  function enter(next: Part, data: usize, size: u32): void {
-    part = next;
-    from = data;
-    fromEnd = data + size;
-  }
-
-  /** Writes until `end` or the frame's closing flag, and returns where it stopped. */
-  export function pull(to: usize, end: usize): usize {
-    while (to < end && part != Part.Idle) {
-      if (owed != NOTHING) {
-        store8(to++, owed);
-        owed = NOTHING;
-      } else if (from < fromEnd) {
-        to = stuff(to, end);
-      } else if (part == Part.Head) {
-        enter(Part.Body, body, bodySize);
-      } else if (part == Part.Body) {
-        store<u16>(fcsBytes, ~fcs);
-        enter(Part.Fcs, fcsBytes, FCS_SIZE);
-      } else {
-        store8(to++, FLAG);
-        part = Part.Idle;
-        hasClosedFrame = true;
-        closedAt = Clock.now;
-      }
-    }
-    return to;
-  }
-
-  /** Copies the current part up to and including its next escape. */
-  function stuff(to: usize, end: usize): usize {
-    const accm = map;
+  /** Writes from `from` until `fromEnd`, until Out reaches `end`, or up to an FSE. Returns where it stopped. */
+  write(from: usize, fromEnd: usize, end: usize, stopsAtFse: bool): usize {
+    const accm = this.accm;
     let at = from;
-    let sum = fcs;
-    const stop = at + min(fromEnd - at, end - to);
-    while (at < stop) {
-      for (; stop - at >= 4; at += 4, to += 4) {
+    let to = Out.at;
+    let sum = this.fcs16;
+    while (at < fromEnd && to < end) {
+      for (const stop = at + (min(fromEnd - at, end - to) & ~3); at < stop; at += 4, to += 4) {
         const word = load<u32>(at);
-        if (!isPlainWord(word, accm)) break;
+        if (!isPlainWord(word, accm) || (HAS_FRAGMENTS && holdsFse(word))) break;
         store<u32>(to, word);
         sum = Fcs16.addWord(sum, word);
       }
-      if (at == stop) break;
-      const byte = load8(at++);
+      // Bytes that need nothing, up to the one that stopped the words.
+      let byte: u32 = 0;
+      for (const stop = at + min(fromEnd - at, end - to); at < stop; at++, to++) {
+        byte = load8(at);
+        if (!isPlainByte(byte, accm) || (HAS_FRAGMENTS && byte == FSE)) break;
+        store8(to, byte);
+        sum = Fcs16.addByte(sum, byte);
+      }
+      if (at == fromEnd || to == end || (HAS_FRAGMENTS && byte == FSE && stopsAtFse)) break;
+      at++;
       sum = Fcs16.addByte(sum, byte);
-      if (byte == FLAG || byte == ESCAPE || isMapped(byte, accm)) {
+      if (needsEscape(byte, accm)) {
         store8(to++, ESCAPE);
-        owed = byte ^ ESCAPE_BIT;
-        break;
+        byte ^= ESCAPE_BIT;
       }
       store8(to++, byte);
     }
-    from = at;
-    fcs = sum;
-    return to;
+    Out.at = to;
+    this.fcs16 = sum;
+    if (this.hasOtherFcs) for (; from < at; from++) this.addToOtherFcs(load8(from));
+    return at;
+  }
+
+  close(): void {
+    const accm = this.accm;
+    let fcs = ~(this.hasOtherFcs ? this.otherFcs : this.fcs16);
+    for (let left = HAS_OTHER_FCS ? this.fcsSize : FCS_SIZE; left > 0; left--, fcs >>= 8) putEscaped(fcs & 0xff, accm);
+    Out.put(FLAG);
+  }
+
+  private get hasOtherFcs(): bool {
+    return HAS_OTHER_FCS && this.fcsSize != FCS_SIZE;
+  }
+
+  private addToOtherFcs(byte: u32): void {
+    const isWide = !HAS_QOS || (HAS_FCS32 && this.fcsSize == FCS32_SIZE);
+    this.otherFcs = isWide ? fcs32Byte(this.otherFcs, byte) : crc8Byte(this.otherFcs, byte);
   }
 }

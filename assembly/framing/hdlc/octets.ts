@@ -6,9 +6,19 @@ export const ESCAPE_BIT: u32 = 0x20;
 /** Before LCP agrees on an Async-Control-Character-Map, every control character is in it. */
 export const DEFAULT_ACCM: u32 = 0xffffffff;
 export const FCS_SIZE: u32 = 2;
+export const FCS32_SIZE: u32 = 4;
+/** QOSPPP's pre-emption flag. */
+export const SUSPEND: u32 = 0x7c;
+/** RFC 2687's fragment suspend escape. */
+export const FSE: u32 = 0xde;
 
 export function isMapped(byte: u32, accm: u32): bool {
   return byte < 0x20 && ((accm >> byte) & 1) != 0;
+}
+
+/** False for 0x7C to 0x7F, as isPlainWord has it, and for a mapped control character. */
+export function isPlainByte(byte: u32, accm: u32): bool {
+  return byte >> 2 != FLAG >> 2 && !isMapped(byte, accm);
 }
 
 /**
@@ -19,4 +29,9 @@ export function isPlainWord(word: u32, accm: u32): bool {
   const near = (word & 0xfcfcfcfc) ^ 0x7c7c7c7c;
   if ((near - 0x01010101) & ~near & 0x80808080) return false;
   return accm == 0 || ((word - 0x20202020) & ~word & 0x80808080) == 0;
+}
+
+export function holdsFse(word: u32): bool {
+  const zeroed = word ^ 0xdededede;
+  return ((zeroed - 0x01010101) & ~zeroed & 0x80808080) != 0;
 }

@@ -1,0 +1,29 @@
+// What the compressors need when a packet can arrive before one that was compressed earlier.
+import { Scheme, Setting, Status } from "../abi";
+import { Frame } from "../base/frame";
+import { statusValue } from "../base/report";
+import { setting } from "../base/settings";
+import { HAS_SEGMENTS, ROHC_CONTEXTS } from "../config";
+import { Channel } from "./rohc/channel";
+import { hasSizeRules } from "./rohc/segments/sizes";
+import { Schemes } from "./schemes";
+
+/** Schemes whose packets all rely on the one before, as VJ's do for their implied slot. */
+export const SERIAL_SCHEMES: u32 = Scheme.Vj;
+
+export const NO_CONTEXT: u32 = 0;
+export const SERIAL_CONTEXT: u32 = 1;
+const FIRST_CID: u32 = 2;
+export const CONTEXT_COUNT: u32 = FIRST_CID + ROHC_CONTEXTS;
+
+/** The state that the frame just compressed relies on. Frames with the same must arrive in order. */
+export function contextOf(frame: Frame): u32 {
+  const scheme = Schemes.owner(frame.protocol);
+  if (scheme == Scheme.Rohc) return FIRST_CID + statusValue(Status.RohcCid);
+  return scheme == 0 ? NO_CONTEXT : SERIAL_CONTEXT;
+}
+
+/** Segmented and padded ROHC packets share one buffer, and segments must not be interleaved. */
+export function forbidsOvertaking(): bool {
+  return HAS_SEGMENTS && (Channel.mrru != 0 || hasSizeRules() || setting(Setting.LlaAlwaysPad) != 0);
+}
