@@ -13,6 +13,8 @@ export const LINE_BYTES: u32 = TL_LINE_BYTES;
 export const VJ_SLOTS: u32 = TL_VJ_SLOTS;
 /** ROHC contexts in each direction; 0 leaves ROHC out. @range 0 16384 */
 export const ROHC_CONTEXTS: u32 = TL_ROHC_CONTEXTS;
+/** Flows in each direction that ROHC's TCP profile can hold; 0 leaves it out. @range 0 16384 */
+export const ROHC_TCP_FLOWS: u32 = TL_ROHC_TCP_FLOWS;
 /** References in a ROHC compressor's window: the most that RohcRepeats can be. @range 4 12 */
 export const ROHC_WINDOW: u32 = TL_ROHC_WINDOW;
 /** Nested IP headers that the ROHC decompressor takes. @range 2 8 */
@@ -63,6 +65,7 @@ export const HAS_SLIP: bool = SLIP > 0;
 export const HAS_VJ: bool = VJ_SLOTS > 0;
 export const HAS_ROHC: bool = ROHC_CONTEXTS > 0;
 export const HAS_LISTS: bool = HAS_ROHC && ROHC_LISTS > 0;
+export const HAS_ROHC_TCP: bool = HAS_ROHC && ROHC_TCP_FLOWS > 0;
 export const HAS_SEGMENTS: bool = HAS_ROHC && ROHC_MRRU > 0;
 export const HAS_REVERSE: bool = HAS_ROHC && ROHC_REVERSE_BYTES > 0;
 export const HAS_LLA: bool = HAS_ROHC && ROHC_LLA > 0;

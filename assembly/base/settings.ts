@@ -11,6 +11,7 @@ import {
   HAS_QOS,
   HAS_REVERSE,
   HAS_ROHC,
+  HAS_ROHC_TCP,
   HAS_SLIP,
   LINES,
   MAX_PACKET,
@@ -26,8 +27,8 @@ export const DEFAULT_MRU: u32 = 1500;
 export const LIST_CAPACITY: u32 = 8;
 const DAY_MS: u32 = 86400000;
 const HIGHEST_CID: u32 = HAS_ROHC ? ROHC_CONTEXTS - 1 : 0;
-/** Profiles 0 to 4, 7 and 8; 5 is the link-layer assisted one. */
-const ROHC_PROFILES: u32 = 0b110011111;
+/** Bit N for profile N; 5 is the link-layer assisted one. */
+const ROHC_PROFILES: u32 = 0b110011111 | (HAS_ROHC_TCP ? 1 << 6 : 0);
 const LLA_PROFILE: u32 = HAS_LLA ? 1 << 5 : 0;
 const AUTH_METHODS: u32 = HAS_AUTH ? Auth.Pap | Auth.Chap : 0;
 const STANDARD_FRAMINGS: u32 =
