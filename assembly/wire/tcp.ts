@@ -1,9 +1,27 @@
-import { load8 } from "../base/bytes";
+import { load8, load32, store8, swap16 } from "../base/bytes";
+import { addBytes, fold } from "../base/checksum";
+import { IpProtocol, ipVersion } from "./ip";
+import { Ipv4 } from "./ipv4";
+import { Ipv6 } from "./ipv6";
+
+/** Option kinds (RFC 9293, RFC 7323 and RFC 2018). */
+export enum TcpOption {
+  Eol = 0,
+  Nop = 1,
+  Mss = 2,
+  WindowScale = 3,
+  SackPermitted = 4,
+  Sack = 5,
+  Timestamp = 8,
+}
 
 /** TCP header (RFC 9293), read in place. */
 export namespace Tcp {
   export const SIZE: u32 = 20;
+  export const LONGEST_OPTIONS: u32 = 40;
+  export const LONGEST: u32 = SIZE + LONGEST_OPTIONS;
   export const PORTS: usize = 0;
+  export const DESTINATION_PORT: usize = 2;
   export const SEQUENCE: usize = 4;
   export const ACKNOWLEDGMENT: usize = 8;
   export const DATA_OFFSET: usize = 12;
@@ -18,9 +36,38 @@ export namespace Tcp {
   export const PSH: u32 = 0x08;
   export const ACK: u32 = 0x10;
   export const URG: u32 = 0x20;
+  /** CWR and ECE. */
+  export const ECN_FLAGS: u32 = 0xc0;
+  /** In the octet at DATA_OFFSET. */
+  export const RESERVED: u32 = 0x0f;
+
+  export const OPTION_LENGTH: usize = 1;
+  export const OPTION_DATA: u32 = 2;
+  export const MSS_SIZE: u32 = 4;
+  export const WINDOW_SCALE_SIZE: u32 = 3;
+  export const TIMESTAMP_SIZE: u32 = 10;
+  export const TSVAL: usize = 2;
+  export const TSECHO: usize = 6;
+  export const SACK_BLOCK: u32 = 8;
 
   export function size(header: usize): u32 {
     return (load8(header + DATA_OFFSET) >> 4) * 4;
+  }
+
+  export function sequence(header: usize): u32 {
+    return load32(header + SEQUENCE);
+  }
+
+  export function setSize(header: usize, bytes: u32): void {
+    store8(header + DATA_OFFSET, (bytes << 2) | (load8(header + DATA_OFFSET) & RESERVED));
+  }
+
+  /** Whether the checksum is right. The payload need not follow the header. */
+  export function checksumHolds(ip: usize, header: usize, payload: usize, payloadSize: u32): bool {
+    let sum = swap16(IpProtocol.Tcp) + swap16(size(header) + payloadSize);
+    if (ipVersion(ip) == 4) sum = addBytes(sum, ip + Ipv4.ADDRESSES, Ipv4.ADDRESSES_SIZE);
+    else sum = addBytes(sum, ip + Ipv6.ADDRESSES, Ipv6.ADDRESSES_SIZE);
+    return fold(addBytes(addBytes(sum, header, size(header)), payload, payloadSize)) == 0xffff;
   }
 
   export function isWhole(header: usize, available: u32): bool {

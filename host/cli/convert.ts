@@ -5,8 +5,8 @@ import { type CompressReport, type ConvertReport, compressCapture, decompressCap
 import { addCoreOptions, type CoreFlags, coreSettings, rtpPortOption } from "./options.js";
 import { change, counted, dropLines, printReport, table, whole } from "./output.js";
 
-/** Profiles 0 to 5, 7 and 8. */
-const ALL_PROFILES = 0b110111111;
+/** Profiles 0 to 8. */
+const ALL_PROFILES = 0b111111111;
 
 function describeCompress({ packets, bytes, headerBytes }: CompressReport): string[] {
   const perPacket = (size: number): string => (size / packets.read).toFixed(2);

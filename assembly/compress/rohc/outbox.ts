@@ -37,6 +37,16 @@ export function postFeedback(cid: u32, ackType: AckType): Feedback {
   return feedback;
 }
 
+/** Gives the feedback that waits for a CID the TCP profile's format. A STATIC-NACK stays one. */
+export function recastAsTcp(cid: u32, ackType: AckType): void {
+  for (let index: u32 = 0; index < waiting; index++) {
+    const feedback = entryAt(index);
+    if (feedback.cid != cid) continue;
+    feedback.isTcp = true;
+    feedback.ackType = max(feedback.ackType, u8(ackType));
+  }
+}
+
 function removeOldest(): void {
   memory.copy(entries, entries + ENTRY_BYTES, --waiting * ENTRY_BYTES);
   wasPassedOver = false;

@@ -9,6 +9,8 @@ export enum Profile {
   Ip = 4,
   /** RFC 4362. */
   AssistedRtp = 5,
+  /** RFC 6846. */
+  Tcp = 6,
   /** RFC 4019. */
   RtpLite = 7,
   UdpLite = 8,

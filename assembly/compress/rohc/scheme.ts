@@ -1,7 +1,7 @@
 import { Protocol, Scheme, Signal, Status } from "../../abi";
 import { Frame } from "../../base/frame";
 import { report } from "../../base/report";
-import { HAS_LLA, HAS_REVERSE, HAS_ROHC, HAS_SEGMENTS, ROHC_CONTEXTS } from "../../config";
+import { HAS_LLA, HAS_REVERSE, HAS_ROHC, HAS_ROHC_TCP, HAS_SEGMENTS, ROHC_CONTEXTS } from "../../config";
 import { Verdict } from "../../wire/option";
 import { noteMissedPacket } from "./assisted/receiver";
 import { Channel } from "./channel";
@@ -15,6 +15,7 @@ import { acceptOffer, adoptSuggestion, judgeOffer, resetOffer, writeOffer } from
 import { emptyOutbox, intersperse } from "./outbox";
 import { abandonUnit, nextSegment } from "./segments/shaper";
 import { planSizes } from "./segments/sizes";
+import { indexFormats } from "./tcp/formats/base";
 
 /** Robust Header Compression, as a row of the scheme table. */
 @unmanaged
@@ -31,6 +32,7 @@ export class RohcScheme {
     releaseAllContexts();
     startDecompressor();
     emptyOutbox();
+    if (HAS_ROHC_TCP) indexFormats();
     if (HAS_SEGMENTS) {
       abandonUnit();
       planSizes(standAlone);

@@ -2,8 +2,10 @@ import { Protocol, Scheme, Signal } from "../../abi";
 import { load8 } from "../../base/bytes";
 import { Writer } from "../../base/cursor";
 import { Frame } from "../../base/frame";
-import { HAS_VJ, VJ_SLOTS } from "../../config";
+import { HAS_ROHC_TCP, HAS_VJ, VJ_SLOTS } from "../../config";
 import { Option, Verdict } from "../../wire/option";
+import { Channel } from "../rohc/channel";
+import { isIn, Profile } from "../rohc/profile";
 import { compressTcp, refreshConnections, startCompressor } from "./compressor";
 import { restoreCompressed, restoreUncompressed, startDecompressor, toss } from "./decompressor";
 
@@ -30,6 +32,7 @@ export class VjScheme {
   }
 
   compress(others: u32, frame: Frame, _room: u32): bool {
+    if (HAS_ROHC_TCP && others & Scheme.Rohc && isIn(Channel.profiles, Profile.Tcp)) return false;
     return compressTcp(frame, others == 0);
   }
 

@@ -2,11 +2,12 @@
 //
 // A context pays only for a flow that lasts. A new flow gets one at once if one is free and its
 // socket is new. Otherwise it must be seen twice, and even then it cannot evict a running flow.
+
 import { RohcMode } from "../../../abi";
 import { load16 } from "../../../base/bytes";
 import { Clock } from "../../../base/clock";
 import { random } from "../../../base/random";
-import { HAS_LISTS, HAS_ROHC, ROHC_CONTEXTS } from "../../../config";
+import { HAS_LISTS, HAS_ROHC, HAS_ROHC_TCP, ROHC_CONTEXTS } from "../../../config";
 import { Rtp } from "../../../wire/rtp";
 import { Udp } from "../../../wire/udp";
 import { Channel } from "../channel";
@@ -15,6 +16,10 @@ import { Header } from "../header";
 import { forgetSentLists } from "../lists/sent";
 import { hasRtp, Profile } from "../profile";
 import { Stale } from "../stale";
+import { beginFlow } from "../tcp/compressor/observe";
+import { Parsed } from "../tcp/compressor/parse";
+import { NO_SENDER, senderFor, senderOf } from "../tcp/compressor/sender";
+import { hasStaticChain } from "../tcp/headers";
 import { CONTEXT_BYTES, Context, contextAt } from "./context";
 import { belongsTo, flowKey, identifyWith, socketKey } from "./identity";
 import { isOnRtpPort, isTypicalRtp, looksLikeRtcp } from "./parse";
@@ -61,11 +66,22 @@ export function releaseAllContexts(): void {
   for (let cid: u32 = 0; cid < ROHC_CONTEXTS; cid++) {
     release(contextAt(cid));
     contextAt(cid).flow.mode = 0;
+    if (HAS_ROHC_TCP) contextAt(cid).flow.profile = u8(Profile.Uncompressed);
     contextAt(cid).needsAck = false;
   }
 }
 
+function isTcp(profile: u32): bool {
+  return HAS_ROHC_TCP && profile == Profile.Tcp;
+}
+
+/** A TCP flow also needs a sender from the pool. */
+function hasRoomFor(profile: Profile, cid: u32): bool {
+  return !isTcp(profile) || senderFor(contextAt(cid)) != NO_SENDER;
+}
+
 function isRunning(context: Context): bool {
+  if (isTcp(context.flow.profile) && senderOf(context).isClosing) return false;
   return (
     context.packets >= RUNNING_PACKETS &&
     Clock.since(context.pace.lastAt) < IDLE_MS &&
@@ -77,20 +93,21 @@ function isRunning(context: Context): bool {
 function freeCid(profile: Profile): u32 {
   const leavesZero = profile == Profile.Udp && looksLikeRtcp();
   for (let cid: u32 = leavesZero ? 1 : 0; cid <= highestCid(); cid++) {
-    if (contextAt(cid).packets == 0) return cid;
+    if (contextAt(cid).packets == 0 && hasRoomFor(profile, cid)) return cid;
   }
-  return contextAt(0).packets == 0 ? 0 : NO_CID;
+  return leavesZero && contextAt(0).packets == 0 ? 0 : NO_CID;
 }
 
 /** The least recently used context among those that do not run, or failing that among all. */
-function victimCid(mayEvictRunning: bool): u32 {
+function victimCid(profile: Profile): u32 {
+  const mayEvictRunning = profile == Profile.Uncompressed;
   let victim = NO_CID;
   let highest: u32 = 0;
   for (let cid: u32 = 0; cid <= highestCid(); cid++) {
     const context = contextAt(cid);
     const isSpared = isRunning(context) || (context.flow.profile == Profile.Uncompressed && !mayEvictRunning);
     const score = min(uses - context.lastUse, 0x3fffffff) + (isSpared ? 1 : 0x40000000);
-    if (score <= highest || (isSpared && !mayEvictRunning)) continue;
+    if (score <= highest || (isSpared && !mayEvictRunning) || !hasRoomFor(profile, cid)) continue;
     highest = score;
     victim = cid;
   }
@@ -117,9 +134,14 @@ function open(cid: u32, profile: Profile): Context {
   const needsAck = context.needsAck || context.isChangingMode || flow.mode == RohcMode.Reliable;
   // A late ACK for the old flow must not pass for one of the new.
   const sn = flow.mode != 0 ? flow.sn : random();
+  const sender = isTcp(profile) ? senderFor(context) : NO_SENDER;
   release(context);
   memory.fill(changetype<usize>(context), 0, CONTEXT_BYTES);
   identifyWith(flow, profile);
+  if (isTcp(profile)) {
+    flow.source = changetype<usize>(sender);
+    beginFlow(sender, cid);
+  }
   flow.mode = mode;
   flow.sn = sn & 0xffff;
   context.needsAck = needsAck;
@@ -147,7 +169,7 @@ function admit(profile: Profile, isSocketNew: bool): Context {
   const isWelcome = isSocketNew && cid != NO_CID && (!hasRtp(profile) || isTypicalRtp());
   if (!isSure && !isWelcome && !wasSighted(profile)) return NO_CONTEXT;
   if (claimsCidZero(profile, cid != NO_CID)) cid = 0;
-  if (cid == NO_CID) cid = victimCid(profile == Profile.Uncompressed);
+  if (cid == NO_CID) cid = victimCid(profile);
   return cid != NO_CID ? open(cid, profile) : NO_CONTEXT;
 }
 
@@ -173,7 +195,7 @@ function noteUse(context: Context): void {
 }
 
 function use(context: Context, profile: Profile): Context {
-  if (mayMove(context)) {
+  if (mayMove(context) && hasRoomFor(profile, 0)) {
     release(context);
     return open(0, profile);
   }
@@ -194,6 +216,11 @@ export function firstContextOf(key: u32): Context {
   return link != 0 ? contextAt(link - 1) : NO_CONTEXT;
 }
 
+function isFlowOf(context: Context, profile: Profile): bool {
+  if (!isTcp(profile)) return belongsTo(context.flow, profile);
+  return isTcp(context.flow.profile) && hasStaticChain(senderOf(context).flow, Parsed.start, Header.transport);
+}
+
 /** The context for the packet at hand under a profile, or NO_CONTEXT. Uncompressed always gets one. */
 export function contextFor(profile: Profile): Context {
   const key = socketKey(profile);
@@ -202,7 +229,7 @@ export function contextFor(profile: Profile): Context {
   for (let link: u32 = load<u16>(bucketOf(key)); link != 0; link = contextAt(link - 1).next) {
     const context = contextAt(link - 1);
     if (context.key != key) continue;
-    if (belongsTo(context.flow, profile)) return use(context, profile);
+    if (isFlowOf(context, profile)) return use(context, profile);
     // A socket's other datagrams, such as RTCP, need not wait because it has an RTP flow.
     if (hasRtp(profile) || context.flow.profile == profile) isSocketNew = false;
   }

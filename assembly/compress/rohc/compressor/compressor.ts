@@ -3,7 +3,7 @@ import { Clock } from "../../../base/clock";
 import { Writer } from "../../../base/cursor";
 import { Frame, HEAD_BYTES } from "../../../base/frame";
 import { report } from "../../../base/report";
-import { HAS_LISTS, HAS_LLA, HAS_SEGMENTS, ROHC_CONTEXTS, ROHC_FAST_PATH } from "../../../config";
+import { HAS_LISTS, HAS_LLA, HAS_ROHC_TCP, HAS_SEGMENTS, ROHC_CONTEXTS, ROHC_FAST_PATH } from "../../../config";
 import { keepForAlternatives } from "../assisted/sender";
 import { Channel } from "../channel";
 import { Flow } from "../flow";
@@ -14,9 +14,12 @@ import { CSRC_POSITION, hasAnyList } from "../lists/list";
 import { provideSentList } from "../lists/sent";
 import { isTrailerWhole, nullEspLevel, shortenTrailer } from "../lists/trailer";
 import { piggyback } from "../outbox";
-import { Profile } from "../profile";
+import { isIn, Profile } from "../profile";
 import { canSegment, shape } from "../segments/shaper";
 import { Stale } from "../stale";
+import { noteTcpSent, writeTcpHeader } from "../tcp/compressor/packets";
+import { parseTcp } from "../tcp/compressor/parse";
+import { senderOf } from "../tcp/compressor/sender";
 import { contextFor, NO_CONTEXT } from "./admission";
 import { Context, contextAt } from "./context";
 import { resendContext } from "./feedback";
@@ -42,6 +45,11 @@ function providesLists(flow: Flow): bool {
   return provideSentList(flow, CSRC_POSITION);
 }
 
+function isStillRejected(context: Context): bool {
+  if (context.isRejected && Clock.since(context.irAt) >= REJECTED_MS) context.isRejected = false;
+  return context.isRejected;
+}
+
 function findContext(frame: Frame): Context {
   if (!parseIpHeaders(frame.body, frame.bodySize)) return NO_CONTEXT;
   let profile = rtpProfile();
@@ -51,8 +59,7 @@ function findContext(frame: Frame): Context {
     if (profile != Profile.Uncompressed) context = contextFor(profile);
     if (context == NO_CONTEXT) return NO_CONTEXT;
   }
-  if (context.isRejected && Clock.since(context.irAt) < REJECTED_MS) return NO_CONTEXT;
-  context.isRejected = false;
+  if (isStillRejected(context)) return NO_CONTEXT;
   parseTransport(profile);
   return !HAS_LISTS || !hasAnyList() || providesLists(context.flow) ? context : NO_CONTEXT;
 }
@@ -71,14 +78,36 @@ function endHead(frame: Frame, context: Context, head: usize, replaced: u32): vo
   if (HAS_LLA) keepForAlternatives(context, frame);
 }
 
+/** Whether the header just written and the packet's rest, up to `end`, can be sent. */
+function fits(head: usize, end: usize, room: u32): bool {
+  const size = u32(Writer.at - head) + u32(end - Header.payload);
+  return !Writer.failed && (size <= room || (HAS_SEGMENTS && canSegment(size)));
+}
+
+/** What this declines is left to the IP-only profile. */
+function compressTcp(frame: Frame, room: u32): bool {
+  if (!isIn(Channel.profiles, Profile.Tcp) || !parseTcp(frame.body, frame.bodySize)) return false;
+  const context = contextFor(Profile.Tcp);
+  if (context == NO_CONTEXT || isStillRejected(context)) return false;
+  const head = beginHead(frame);
+  writeTcpHeader(context, frame.bodySize + IR_GROWTH <= room);
+  if (!fits(head, Header.payloadEnd, room)) {
+    // The flow has taken a header that the decompressor will not see.
+    senderOf(context).window.mark(Stale.DYNAMIC);
+    return false;
+  }
+  noteTcpSent(context);
+  endHead(frame, context, head, u32(Header.payload - frame.body));
+  return true;
+}
+
 function compressWithProfile(frame: Frame, room: u32): bool {
   const context = findContext(frame);
   if (context == NO_CONTEXT) return false;
   const end = frame.body + frame.bodySize;
   const head = beginHead(frame);
   writeHeader(context, frame.bodySize + IR_GROWTH <= room);
-  const size = u32(Writer.at - head) + u32(end - Header.payload);
-  if (Writer.failed || (size > room && !(HAS_SEGMENTS && canSegment(size)))) {
+  if (!fits(head, end, room)) {
     // The sequence number has moved on without a packet, which would look like a loss.
     context.window.markStale(Stale.DYNAMIC);
     return false;
@@ -108,7 +137,11 @@ function sendUncompressed(frame: Frame): void {
 }
 
 export function compressRohc(frame: Frame, room: u32): bool {
-  if (!(ROHC_FAST_PATH && compressSteady(frame, room)) && !compressWithProfile(frame, room)) {
+  const isCompressed =
+    (ROHC_FAST_PATH && compressSteady(frame, room)) ||
+    (HAS_ROHC_TCP && compressTcp(frame, room)) ||
+    compressWithProfile(frame, room);
+  if (!isCompressed) {
     // PPP carries such a packet as it is, which is shorter (RFC 3241 section 5.1).
     if (!Channel.isStandAlone) return false;
     sendUncompressed(frame);

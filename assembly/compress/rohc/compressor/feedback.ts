@@ -1,12 +1,23 @@
 // How the compressor acts on feedback (RFC 3095 sections 5.4.1, 5.5.1 and 5.6).
+
 import { Counter, RohcMode } from "../../../abi";
 import { Clock } from "../../../base/clock";
+import { Reader } from "../../../base/cursor";
 import { count, drop } from "../../../base/report";
-import { ROHC_CONTEXTS } from "../../../config";
+import { HAS_ROHC_TCP, ROHC_CONTEXTS } from "../../../config";
 import { Channel } from "../channel";
-import { AckType, Feedback, OptionType, readFeedback } from "../formats/feedback";
+import {
+  AckType,
+  FEEDBACK_1_BITS,
+  Feedback,
+  OptionType,
+  readFeedback,
+  readFeedbackCid,
+  readTcpFeedback2,
+} from "../formats/feedback";
 import { Profile } from "../profile";
 import { Stale } from "../stale";
+import { resendTcpContext, takeTcpFeedback } from "../tcp/compressor/feedback";
 import { Context, contextAt } from "./context";
 
 const feedback = changetype<Feedback>(memory.data(offsetof<Feedback>(), 4));
@@ -16,6 +27,7 @@ export function resendContext(context: Context): void {
   const flow = context.flow;
   const hasModes = flow.profile != Profile.Uncompressed;
   context.isAcknowledged = false;
+  if (HAS_ROHC_TCP && flow.profile == Profile.Tcp) resendTcpContext(context);
   context.window.markStale(Stale.STATIC | (hasModes && flow.mode == RohcMode.Reliable ? Stale.MODE : 0));
 }
 
@@ -66,9 +78,29 @@ function takeUncompressedFeedback(context: Context): void {
   context.window.restart(0);
 }
 
+/**
+ * FEEDBACK-2 has the layout of its context's profile. But a decompressor that missed the IR packets
+ * answers in that of the CID's last flow, or of none, so a checked refusal is taken in either.
+ */
+function readInEitherLayout(largeCids: bool): bool {
+  const data = Reader.at;
+  const size = Reader.left();
+  const cid = readFeedbackCid(largeCids);
+  const isTcp = cid < ROHC_CONTEXTS && contextAt(cid).flow.profile == Profile.Tcp;
+  Reader.open(data, size);
+  if (isTcp ? readTcpFeedback2(feedback, largeCids) : readFeedback(feedback, largeCids)) return true;
+  Reader.open(data, size);
+  if (!(isTcp ? readFeedback(feedback, largeCids) : readTcpFeedback2(feedback, largeCids))) return false;
+  if (feedback.snBits == FEEDBACK_1_BITS) return true;
+  if (feedback.ackType == AckType.Ack) return false;
+  feedback.ackType = u8(AckType.StaticNack);
+  return feedback.has(OptionType.Crc);
+}
+
 /** Takes the feedback data that fills the Reader. */
 export function takeFeedback(largeCids: bool): void {
-  if (!readFeedback(feedback, largeCids) || feedback.cid >= ROHC_CONTEXTS || contextAt(feedback.cid).packets == 0) {
+  const isValid = HAS_ROHC_TCP ? readInEitherLayout(largeCids) : readFeedback(feedback, largeCids);
+  if (!isValid || feedback.cid >= ROHC_CONTEXTS || contextAt(feedback.cid).packets == 0) {
     drop(Counter.DropRohcFeedback);
     return;
   }
@@ -76,6 +108,11 @@ export function takeFeedback(largeCids: bool): void {
   const context = contextAt(feedback.cid);
   if (context.flow.profile == Profile.Uncompressed) {
     takeUncompressedFeedback(context);
+    return;
+  }
+  if (HAS_ROHC_TCP && context.flow.profile == Profile.Tcp) {
+    if (!takeTcpFeedback(context, feedback)) resendContext(context);
+    takeOptions(context);
     return;
   }
   if (feedback.ackType == AckType.Ack) takeAck(context);

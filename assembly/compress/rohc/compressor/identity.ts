@@ -1,6 +1,8 @@
 // What makes packets one flow: the fields of the static chain.
+
 import { equalBytes } from "../../../base/bytes";
 import { scramble } from "../../../base/random";
+import { HAS_ROHC_TCP } from "../../../config";
 import { Esp } from "../../../wire/esp";
 import { ipVersion, isTunnel } from "../../../wire/ip";
 import { Ipv4 } from "../../../wire/ipv4";
@@ -21,7 +23,7 @@ function flowLabelOf(ip: usize): u32 {
 }
 
 function portsFor(profile: Profile): u32 {
-  return hasPorts(profile) ? load<u32>(Header.transport) : 0;
+  return hasPorts(profile) || (HAS_ROHC_TCP && profile == Profile.Tcp) ? load<u32>(Header.transport) : 0;
 }
 
 function sourceFor(profile: Profile): u32 {

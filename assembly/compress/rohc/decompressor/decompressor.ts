@@ -1,10 +1,19 @@
 // The framework's initial processing of a packet (RFC 5795 section 5.2.3).
+
 import { Counter, Protocol } from "../../../abi";
 import { store8 } from "../../../base/bytes";
 import { Reader } from "../../../base/cursor";
 import { Output } from "../../../base/frame";
 import { drop } from "../../../base/report";
-import { HAS_LISTS, HAS_LLA, HAS_REVERSE, HAS_SEGMENTS, ROHC_CONTEXTS, ROHC_FAST_PATH } from "../../../config";
+import {
+  HAS_LISTS,
+  HAS_LLA,
+  HAS_REVERSE,
+  HAS_ROHC_TCP,
+  HAS_SEGMENTS,
+  ROHC_CONTEXTS,
+  ROHC_FAST_PATH,
+} from "../../../config";
 import { CCP, CSP } from "../assisted/packets";
 import {
   checkContext,
@@ -18,11 +27,13 @@ import {
 } from "../assisted/receiver";
 import { Channel } from "../channel";
 import { takeFeedback } from "../compressor/feedback";
-import { readFeedbackSize } from "../formats/feedback";
+import { AckType, readFeedbackSize } from "../formats/feedback";
 import { IR, IR_DYN, IR_HAS_DYNAMIC, isFeedback, PADDING, readStart, SEGMENT, Start } from "../framework";
 import { forgetReceivedLists } from "../lists/received";
 import { isIn, Profile } from "../profile";
 import { abortReassembly, reassemble } from "../segments/reassembly";
+import { restoreTcpCompressed } from "../tcp/decompressor/compressed";
+import { refuseTcp } from "../tcp/decompressor/outcome";
 import { restoreCompressed } from "./compressed";
 import { CONTEXT_BYTES, Context, contextAt, State } from "./context";
 import { restoreIr, restoreIrDyn } from "./refresh";
@@ -63,12 +74,20 @@ function restoreNormal(): i32 {
   return Reader.left() + 1;
 }
 
+function isTcp(context: Context): bool {
+  return HAS_ROHC_TCP && context.flow.profile == Profile.Tcp;
+}
+
 function restoreHeader(context: Context): i32 {
   const first = Start.first;
   const steadySize =
     ROHC_FAST_PATH && !(HAS_LLA && statedPayloadSize != NOT_STATED) ? restoreSteady(context, first) : 0;
   if (steadySize != 0) return steadySize;
   if ((first & ~IR_HAS_DYNAMIC) == IR) return restoreIr(context);
+  if (isTcp(context)) {
+    if (context.state == State.NoContext) return refuseTcp(context, Counter.DropRohcNoContext, AckType.StaticNack);
+    if (first != IR_DYN) return restoreTcpCompressed(context, first);
+  }
   if (HAS_REVERSE && first != IR_DYN) copyForReversal(context.cid, first);
   if (context.state == State.NoContext) return refuse(context, Counter.DropRohcNoContext);
   if (first == IR_DYN) return restoreIrDyn(context);
@@ -100,7 +119,7 @@ function restoreForward(largeCids: bool): i32 {
   if (HAS_LLA && isSynchronization(context)) return restoreSynchronization();
   const result = restoreHeader(context);
   if (HAS_REVERSE && result < 0) holdRefusedPacket();
-  if (HAS_REVERSE && result > 0 && context.flow.profile != Profile.Uncompressed) {
+  if (HAS_REVERSE && result > 0 && context.flow.profile != Profile.Uncompressed && !isTcp(context)) {
     const packet = Output.at;
     reverse(context);
     Output.at = packet;

@@ -1,11 +1,12 @@
 // IR and IR-DYN packets (RFC 3095 sections 5.7.7 and 5.11.1, RFC 5795 section 5.4.1).
+
 import { Counter, RohcMode } from "../../../abi";
 import { equalBytes } from "../../../base/bytes";
 import { CRC8_INITIAL, crc8 } from "../../../base/crc";
 import { Reader } from "../../../base/cursor";
 import { Output } from "../../../base/frame";
 import { drop } from "../../../base/report";
-import { HAS_LISTS } from "../../../config";
+import { HAS_LISTS, HAS_ROHC_TCP } from "../../../config";
 import { IpProtocol } from "../../../wire/ip";
 import { Channel } from "../channel";
 import { COMPRESSED_LEVELS, DECOMPRESSOR_FLOW_BYTES, Flow } from "../flow";
@@ -16,6 +17,7 @@ import { Bits, Header } from "../header";
 import { clearLists, listAt, listCount, NOT_FOUND } from "../lists/list";
 import { forgetReceivedLists, isListTooLong, useNoLists } from "../lists/received";
 import { extendsIpOnly, hasRtp, hasUdpLite, isIn, mayEndWith, Profile } from "../profile";
+import { restoreTcpIr, restoreTcpIrDyn } from "../tcp/decompressor/refresh";
 import { commitLists, draftOf, finishPacket } from "./compressed";
 import { Context, draft, State } from "./context";
 import { locatePayload, Values, writeHeaders } from "./rebuild";
@@ -110,6 +112,7 @@ export function restoreIr(context: Context): i32 {
   if (Reader.failed) return drop(Counter.DropRohcMalformed);
   if (!isIn(Channel.ownProfiles, profile)) return drop(Counter.DropRohcProfile);
   if (profile == Profile.Uncompressed) return restoreUncompressed(context);
+  if (HAS_ROHC_TCP && profile == Profile.Tcp) return restoreTcpIr(context);
   const crcAt = Reader.at;
   Reader.read8();
   memory.fill(changetype<usize>(draft), 0, DECOMPRESSOR_FLOW_BYTES);
@@ -156,6 +159,8 @@ export function restoreIrDyn(context: Context): i32 {
   Reader.read8();
   if (Reader.failed) return drop(Counter.DropRohcMalformed);
   if (!isIn(Channel.ownProfiles, profile)) return drop(Counter.DropRohcProfile);
+  if (HAS_ROHC_TCP && (profile == Profile.Tcp || context.flow.profile == Profile.Tcp))
+    return restoreTcpIrDyn(context, profile, crcAt);
   draftOf(context);
   const isNewProfile = profile != draft.profile;
   if (profile == Profile.Uncompressed || (isNewProfile && !changeProfile(profile)))

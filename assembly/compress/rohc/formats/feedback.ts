@@ -1,9 +1,11 @@
-// Feedback elements (RFC 5795 section 5.2.4.1, RFC 3095 section 5.7.6).
-import { load8, store8 } from "../../../base/bytes";
+// Feedback elements (RFC 5795 section 5.2.4.1, RFC 3095 section 5.7.6, RFC 6846 section 8.3).
+
+import { load8, lowBits, store8 } from "../../../base/bytes";
 import { CRC8_INITIAL, crc8 } from "../../../base/crc";
 import { Reader, Writer } from "../../../base/cursor";
+import { HAS_ROHC_TCP } from "../../../config";
 import { writeVariable } from "../encoding/variable";
-import { ADD_CID, FEEDBACK, isAddCid, readLargeCid } from "../framework";
+import { ADD_CID, crcWithout, FEEDBACK, isAddCid, readLargeCid } from "../framework";
 
 export enum AckType {
   Ack = 0,
@@ -35,6 +37,10 @@ const WITH_DATA: u32 =
 const LONGEST_CODE: u32 = 7;
 export const FEEDBACK_1_BITS: u32 = 8;
 export const FEEDBACK_2_BITS: u32 = 12;
+const TCP_MSN_BITS: u32 = 14;
+/** The options of RFC 6846 section 8.3.2, which have the same types. */
+const TCP_OPTIONS: u32 =
+  (1 << OptionType.Reject) | (1 << OptionType.SnNotValid) | (1 << OptionType.Sn) | (1 << OptionType.ContextMemory);
 /** The longest element that we write. */
 export const FEEDBACK_BYTES: u32 = 24;
 
@@ -51,7 +57,9 @@ export class Feedback {
   clock: u8;
   jitter: u8;
   loss: u8;
-  padding: u16;
+  /** FEEDBACK-2 has the layout of RFC 6846. */
+  isTcp: bool;
+  padding: u8;
 
   has(option: OptionType): bool {
     return ((this.options >> u16(option)) & 1) != 0;
@@ -93,16 +101,29 @@ function writeFeedback2(feedback: Feedback): void {
   writeOption(feedback, OptionType.Crc, 0);
 }
 
+/** `data` is where the element's CID starts. */
+function writeTcpFeedback2(feedback: Feedback, data: usize): void {
+  Writer.write16((u32(feedback.ackType) << TCP_MSN_BITS) | (feedback.sn & lowBits(TCP_MSN_BITS)));
+  const crcAt = Writer.at;
+  Writer.write8(0);
+  writeOption(feedback, OptionType.Reject, 0);
+  writeOption(feedback, OptionType.SnNotValid, 0);
+  writeOption(feedback, OptionType.ContextMemory, 0);
+  store8(crcAt, crc8(CRC8_INITIAL, data, u32(Writer.at - data)));
+}
+
 /** Writes an element of at most FEEDBACK_BYTES at `to`, and returns its size. */
 export function writeFeedback(feedback: Feedback, largeCids: bool, to: usize): u32 {
   const data = to + 2;
   Writer.open(data, FEEDBACK_BYTES - 2);
   if (largeCids) writeVariable(feedback.cid);
   else if (feedback.cid != 0) Writer.write8(ADD_CID | feedback.cid);
+  const isTcp = HAS_ROHC_TCP && feedback.isTcp;
   if (feedback.snBits == FEEDBACK_1_BITS) Writer.write8(feedback.sn);
+  else if (isTcp) writeTcpFeedback2(feedback, data);
   else writeFeedback2(feedback);
   const size = u32(Writer.at - data);
-  if (feedback.has(OptionType.Crc)) store8(Writer.at - 1, crc8(CRC8_INITIAL, data, size));
+  if (!isTcp && feedback.has(OptionType.Crc)) store8(Writer.at - 1, crc8(CRC8_INITIAL, data, size));
   if (size > LONGEST_CODE) {
     store8(to, FEEDBACK);
     store8(to + 1, size);
@@ -119,12 +140,49 @@ export function readFeedbackSize(): u32 {
   return code != 0 ? code : Reader.read8();
 }
 
+export function readFeedbackCid(largeCids: bool): u32 {
+  if (largeCids) return readLargeCid();
+  return Reader.left() > 1 && isAddCid(Reader.peek8()) ? Reader.read8() & 15 : 0;
+}
+
+/** Reads the data that fills the Reader as the TCP profile's FEEDBACK-2. False if it is not that. */
+export function readTcpFeedback2(feedback: Feedback, largeCids: bool): bool {
+  const data = Reader.at;
+  feedback.clear();
+  feedback.isTcp = true;
+  feedback.cid = u16(readFeedbackCid(largeCids));
+  const word = Reader.read16();
+  feedback.ackType = u8(word >> TCP_MSN_BITS);
+  feedback.sn = word & lowBits(TCP_MSN_BITS);
+  feedback.snBits = u8(TCP_MSN_BITS);
+  const crcAt = Reader.at;
+  const crc = Reader.read8();
+  while (Reader.left() > 0) {
+    const octet = Reader.read8();
+    const type = octet >> 4;
+    const size = octet & 15;
+    if (size > Reader.left()) return false;
+    if ((TCP_OPTIONS >> type) & 1) {
+      if (feedback.has(type) || size != optionSize(type)) return false;
+      feedback.add(type);
+    }
+    if (type == OptionType.Sn) {
+      feedback.sn = (feedback.sn << 2) | (load8(Reader.at) >> 6);
+      feedback.snBits += 2;
+    }
+    Reader.at += size;
+  }
+  if (Reader.failed || feedback.ackType > u8(AckType.StaticNack)) return false;
+  if (feedback.has(OptionType.Sn) && feedback.has(OptionType.SnNotValid)) return false;
+  feedback.add(OptionType.Crc);
+  return crc == crcWithout(crcAt, data, Reader.end);
+}
+
 /** Reads the data that fills the Reader, and zeroes its CRC fields. False if it is not valid. */
 export function readFeedback(feedback: Feedback, largeCids: bool): bool {
   const data = Reader.at;
   feedback.clear();
-  if (largeCids) feedback.cid = u16(readLargeCid());
-  else if (Reader.left() > 1 && isAddCid(Reader.peek8())) feedback.cid = u16(Reader.read8() & 15);
+  feedback.cid = u16(readFeedbackCid(largeCids));
   if (Reader.left() == 1) {
     feedback.sn = Reader.read8();
     feedback.snBits = u8(FEEDBACK_1_BITS);

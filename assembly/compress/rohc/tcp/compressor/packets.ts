@@ -1,0 +1,114 @@
+// Writes a TCP flow's next header (RFC 6846 section 7), and notes what the decompressor will have
+// learnt from it.
+import { Setting } from "../../../../abi";
+import { load8, store8 } from "../../../../base/bytes";
+import { Clock } from "../../../../base/clock";
+import { CRC8_INITIAL, crc8 } from "../../../../base/crc";
+import { Writer } from "../../../../base/cursor";
+import { setting } from "../../../../base/settings";
+import { Tcp } from "../../../../wire/tcp";
+import { Channel } from "../../channel";
+import { Context } from "../../compressor/context";
+import { refreshDue } from "../../compressor/policy";
+import { writeVariable } from "../../encoding/variable";
+import { IR_DYN, writeStart } from "../../framework";
+import { Header } from "../../header";
+import { Profile } from "../../profile";
+import { Change } from "../changes";
+import { tcpHeaderCrc } from "../crc";
+import { NO_FORMAT, writeBaseHeader } from "../formats/base";
+import { codeDynamicChain, codeIrregularChain, codeReplicateChain, codeStaticChain } from "../formats/chains";
+import { Coder, Plan } from "../formats/coder";
+import { codeCommon } from "../formats/common";
+import { HAS_BASE_CID, IR_CR, TCP_IR } from "../formats/refresh";
+import { hasRsfIndex } from "../formats/segment";
+import { CURRENT, chooseFormat, EVERY_ITEM, takeCurrent } from "./choice";
+import { observe } from "./observe";
+import { baseFor } from "./replication";
+import { NO_SENDER, Sender, senderOf } from "./sender";
+import { Reference } from "./window";
+
+function checksumHolds(): bool {
+  return Tcp.checksumHolds(Header.ip(0), Header.transport, Header.payload, u32(Header.payloadEnd - Header.payload));
+}
+
+/** IR, IR-CR or IR-DYN. */
+function writeChains(sender: Sender): void {
+  const flow = sender.flow;
+  const start = Writer.at;
+  const isIr = Plan.has(Change.STATIC);
+  const base = isIr ? baseFor(sender) : NO_SENDER;
+  writeStart(sender.cid, base != NO_SENDER ? IR_CR : isIr ? TCP_IR : IR_DYN, Channel.sendsLargeCids());
+  Writer.write8(Profile.Tcp);
+  const crcAt = Writer.at;
+  Writer.write8(0);
+  Plan.listed = EVERY_ITEM;
+  if (base != NO_SENDER) {
+    Writer.write8(HAS_BASE_CID | tcpHeaderCrc(flow, 7));
+    // A small CID has the same one octet.
+    writeVariable(base.cid);
+    codeReplicateChain(flow, base.flow);
+  } else {
+    if (isIr) codeStaticChain(flow);
+    codeDynamicChain(flow);
+  }
+  store8(crcAt, crc8(CRC8_INITIAL, start, u32(Writer.at - start)));
+}
+
+function writeCompressed(sender: Sender): void {
+  const flow = sender.flow;
+  const format = chooseFormat(sender);
+  const start = Writer.at;
+  const hasLargeCid = Channel.sendsLargeCids();
+  Plan.crc = tcpHeaderCrc(flow, format != NO_FORMAT ? format.crcBits : 7);
+  Plan.hasOuterTtl = false;
+  // The base header is written in one piece. Its first octet then changes places with a large CID's last.
+  writeStart(sender.cid, 0, hasLargeCid);
+  const firstAt = --Writer.at;
+  const displaced = load8(firstAt);
+  if (format != NO_FORMAT) writeBaseHeader(flow, format);
+  else codeCommon(flow);
+  codeIrregularChain(flow);
+  if (!hasLargeCid) return;
+  store8(start, load8(firstAt));
+  store8(firstAt, displaced);
+}
+
+/** A decompressor that relies on the checksum takes a wrong one only from a dynamic chain. */
+function needsChain(sender: Sender): bool {
+  return !hasRsfIndex(load8(Header.transport + Tcp.FLAGS)) || (sender.checksumDuty != 0 && !checksumHolds());
+}
+
+/** `mayRefresh` is false if the packet would not fit the link as an IR. */
+export function writeTcpHeader(context: Context, mayRefresh: bool): void {
+  const sender = senderOf(context);
+  observe(sender);
+  sender.flow.msn = u16(context.flow.sn + 1);
+  takeCurrent(sender.flow);
+  let changes = sender.window.pending | refreshDue(context, context.packets, mayRefresh);
+  if (context.needsAck) changes |= Change.STATIC;
+  if (needsChain(sender)) changes |= Change.DYNAMIC;
+  Plan.changes = changes;
+  Coder.beginWriting();
+  if (changes & (Change.STATIC | Change.DYNAMIC)) writeChains(sender);
+  else writeCompressed(sender);
+}
+
+export function noteTcpSent(context: Context): void {
+  const sender = senderOf(context);
+  const width = setting(Setting.RohcRepeats);
+  context.flow.sn = sender.flow.msn;
+  context.pace.lastAt = Clock.now;
+  if (Plan.has(Change.STATIC | Change.DYNAMIC)) {
+    context.dynamicPacket = context.packets;
+    context.dynamicAt = Clock.now;
+    sender.hasSoundChecksum = checksumHolds();
+  }
+  if (Plan.has(Change.STATIC)) {
+    context.irPacket = context.packets;
+    context.irAt = Clock.now;
+  }
+  if (sender.hasSoundChecksum) sender.checksumDuty = u8(width);
+  else if (sender.checksumDuty != 0) sender.checksumDuty--;
+  sender.window.add(changetype<Reference>(CURRENT), width);
+}

@@ -1,0 +1,76 @@
+// CO packets (RFC 6846 section 7.3), and when one may be believed.
+//
+// Four bits of MSN cannot tell one lost packet from seventeen, and a CRC-3 passes one wrong header in
+// eight. So a flow whose TCP checksums are right has each of them checked.
+import { Counter } from "../../../../abi";
+import { store32 } from "../../../../base/bytes";
+import { Reader } from "../../../../base/cursor";
+import { Tcp } from "../../../../wire/tcp";
+import { Context } from "../../decompressor/context";
+import { AckType } from "../../formats/feedback";
+import { tcpHeaderCrc } from "../crc";
+import { formatOf, NO_FORMAT, readBaseHeader } from "../formats/base";
+import { codeIrregularChain } from "../formats/chains";
+import { Coder, Plan } from "../formats/coder";
+import { codeCommon, isCommon } from "../formats/common";
+import { Field } from "../formats/table";
+import { retireItems } from "../items";
+import { beginDraft, completeDraft, deliverDraft, draft, draftChecksumHolds, isInDoubt, refuseTcp } from "./outcome";
+import { Receiver, receiverOf } from "./receiver";
+
+/** After this many right checksums and no wrong one, a wrong one is put down to the context. */
+const CONVINCING_RUN: u8 = 16;
+
+function readCompressed(first: u32): bool {
+  const flow = draft();
+  let isSeqScaled = false;
+  Coder.unread(first);
+  if (isCommon(first)) {
+    codeCommon(flow);
+  } else {
+    const format = formatOf(flow, first);
+    if (format == NO_FORMAT || (format.has(Field.AckScaled) && flow.ackStride == 0)) return false;
+    isSeqScaled = format.has(Field.SeqScaled);
+    readBaseHeader(flow, format);
+  }
+  if (Reader.failed) return false;
+  codeIrregularChain(flow);
+  if (isSeqScaled) {
+    if (Reader.left() == 0) return false;
+    store32(flow.tcp + Tcp.SEQUENCE, flow.seqScaled * Reader.left() + flow.seqResidue);
+  }
+  return completeDraft();
+}
+
+/** Another compressor may send a wrong checksum unannounced, as one does behind checksum offload. */
+function toleratesWrongChecksum(context: Context, receiver: Receiver): bool {
+  const isNext = u16(context.flow.sn + 1) == draft().msn && context.failures == 0;
+  return isNext && (receiver.hasMixedChecksums || receiver.soundRun < CONVINCING_RUN);
+}
+
+function isConfirmed(context: Context, receiver: Receiver): bool {
+  if (context.hasSoundChecksum && !draftChecksumHolds()) {
+    if (!toleratesWrongChecksum(context, receiver)) return false;
+    context.hasSoundChecksum = false;
+  }
+  if (Plan.crcBits == 7 || !isInDoubt(context)) return true;
+  // The checksum does not cover an IP-ID that follows the MSN.
+  return context.hasSoundChecksum && !draft().isSequential;
+}
+
+function refuseCompressed(context: Context, reason: Counter): i32 {
+  if (context.failures != 0xff) context.failures++;
+  return refuseTcp(context, reason, AckType.Nack);
+}
+
+export function restoreTcpCompressed(context: Context, first: u32): i32 {
+  const receiver = receiverOf(context);
+  draft().copyFrom(receiver.flow);
+  beginDraft(receiver);
+  // A packet that makes no sense may have been read with the wrong control fields or list.
+  if (!readCompressed(first)) return refuseCompressed(context, Counter.DropRohcMalformed);
+  if (tcpHeaderCrc(draft(), Plan.crcBits) != Plan.crc) return refuseCompressed(context, Counter.DropRohcBadCrc);
+  if (!isConfirmed(context, receiver)) return refuseCompressed(context, Counter.DropRohcUnconfirmed);
+  if (Plan.hasList) retireItems(receiver.flow, receiver.table, receiver.table);
+  return deliverDraft(context, receiver);
+}

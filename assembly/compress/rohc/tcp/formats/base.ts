@@ -1,0 +1,126 @@
+// Writes and reads the base headers of the table (RFC 6846 section 8.2, "co_baseheader").
+import { load8, load16, load32, store8, store16, store32 } from "../../../../base/bytes";
+import { HAS_ROHC_TCP } from "../../../../config";
+import { Tcp } from "../../../../wire/tcp";
+import { decodeLsb } from "../../encoding/lsb";
+import { TcpFlow } from "../flow";
+import { ttlOf } from "../headers";
+import { Coder, Plan } from "./coder";
+import { codeOptionList } from "./options";
+import { rsfFlags, rsfIndex } from "./segment";
+import { FIELD_COUNT, FIRST_SEQ_FORMAT, Field, FORMAT_COUNT, firstRow, Row } from "./table";
+
+/** What `indexFormats` draws from a format's rows. */
+@unmanaged
+export class Format {
+  rows: Row;
+  /** Bit N for Field N. */
+  fields: u16;
+  crcBits: u16;
+
+  has(field: Field): bool {
+    return ((u32(this.fields) >> field) & 1) != 0;
+  }
+
+  get next(): Format {
+    return changetype<Format>(changetype<usize>(this) + offsetof<Format>());
+  }
+}
+
+export const NO_FORMAT = changetype<Format>(0);
+export const FORMATS_IN_SET: u32 = FIRST_SEQ_FORMAT;
+const formats = memory.data(HAS_ROHC_TCP ? FORMAT_COUNT * offsetof<Format>() : 1, HAS_ROHC_TCP ? 4 : 1);
+const values = memory.data(HAS_ROHC_TCP ? FIELD_COUNT * 4 : 1, HAS_ROHC_TCP ? 4 : 1);
+
+function get(field: Field): u32 {
+  return load<u32>(values + field * 4);
+}
+
+function put(field: Field, value: u32): void {
+  store<u32>(values + field * 4, value);
+}
+
+export function indexFormats(): void {
+  let format = changetype<Format>(formats);
+  for (let row = firstRow(); row.width != 0; format = format.next) {
+    format.rows = row;
+    format.fields = 0;
+    for (row = row.next; row.field != Field.Discriminator; row = row.next) {
+      format.fields |= u16(1) << u16(row.field);
+      if (row.field == Field.Crc) format.crcBits = row.width;
+    }
+  }
+}
+
+/** The shortest format of the set that the flow's IP-ID behavior selects. */
+export function firstFormat(flow: TcpFlow): Format {
+  return changetype<Format>(formats + (flow.isSequential ? FIRST_SEQ_FORMAT * offsetof<Format>() : 0));
+}
+
+/** The format that a first octet belongs to, or NO_FORMAT. */
+export function formatOf(flow: TcpFlow, first: u32): Format {
+  let format = firstFormat(flow);
+  for (let left = FORMATS_IN_SET; left > 0; left--, format = format.next) {
+    if (first >> (8 - u32(format.rows.width)) == format.rows.argument) return format;
+  }
+  return NO_FORMAT;
+}
+
+/** The values to send or, to a reader, the references. */
+function takeFields(flow: TcpFlow, format: Format): void {
+  const tcp = flow.tcp;
+  const ack = load32(tcp + Tcp.ACKNOWLEDGMENT);
+  put(Field.Msn, flow.msn);
+  put(Field.IpId, flow.idOffset);
+  put(Field.Seq, load32(tcp + Tcp.SEQUENCE));
+  put(Field.SeqScaled, flow.seqScaled);
+  put(Field.Ack, ack);
+  if (format.has(Field.AckScaled)) put(Field.AckScaled, ack / flow.ackStride);
+  if (format.has(Field.Window)) put(Field.Window, load16(tcp + Tcp.WINDOW));
+  if (format.has(Field.Ttl)) put(Field.Ttl, load8(ttlOf(flow.inner)));
+}
+
+export function writeBaseHeader(flow: TcpFlow, format: Format): void {
+  const flags = load8(flow.tcp + Tcp.FLAGS);
+  takeFields(flow, format);
+  put(Field.Psh, u32((flags & Tcp.PSH) != 0));
+  put(Field.Crc, Plan.crc);
+  if (format.has(Field.Rsf)) {
+    put(Field.Rsf, rsfIndex(flags));
+    put(Field.ListPresent, u32(Plan.hasList));
+    put(Field.EcnUsed, u32(flow.ecnUsed));
+  }
+  let row = format.rows;
+  Coder.bits(row.argument, row.width);
+  for (row = row.next; row.field != Field.Discriminator; row = row.next) Coder.bits(get(row.field), row.width);
+  if (Plan.hasList) codeOptionList(flow);
+}
+
+/** Leaves a scaled sequence number in `seqScaled`, since its factor is the size of the payload. */
+export function readBaseHeader(flow: TcpFlow, format: Format): void {
+  const tcp = flow.tcp;
+  takeFields(flow, format);
+  let row = format.rows;
+  Coder.bits(0, row.width);
+  // A field without a reference is right in as many low bits as it has.
+  for (row = row.next; row.field != Field.Discriminator; row = row.next) {
+    put(row.field, decodeLsb(Coder.bits(0, row.width), row.width, get(row.field), row.argument));
+  }
+  Plan.crcBits = format.crcBits;
+  Plan.crc = get(Field.Crc) & ((1 << Plan.crcBits) - 1);
+  flow.msn = u16(get(Field.Msn));
+  flow.seqScaled = get(Field.SeqScaled);
+  if (flow.isSequential) flow.idOffset = get(Field.IpId);
+  let ack = get(Field.Ack);
+  if (format.has(Field.AckScaled)) ack = get(Field.AckScaled) * flow.ackStride + (ack % flow.ackStride);
+  store32(tcp + Tcp.SEQUENCE, get(Field.Seq));
+  store32(tcp + Tcp.ACKNOWLEDGMENT, ack);
+  if (format.has(Field.Window)) store16(tcp + Tcp.WINDOW, get(Field.Window));
+  const flags = (load8(tcp + Tcp.FLAGS) & Tcp.ECN_FLAGS) | Tcp.ACK | (get(Field.Psh) & 1 ? Tcp.PSH : 0);
+  store8(tcp + Tcp.FLAGS, flags);
+  if (!format.has(Field.Rsf)) return;
+  store8(tcp + Tcp.FLAGS, flags | rsfFlags(get(Field.Rsf) & 3));
+  store8(ttlOf(flow.inner), get(Field.Ttl));
+  flow.ecnUsed = (get(Field.EcnUsed) & 1) != 0;
+  if (get(Field.ListPresent) & 1) codeOptionList(flow);
+}
