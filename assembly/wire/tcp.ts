@@ -1,5 +1,5 @@
 import { load8, load32, store8, swap16 } from "../base/bytes";
-import { addBytes, fold } from "../base/checksum";
+import { addBytes, addWord, fold } from "../base/checksum";
 import { IpProtocol, ipVersion } from "./ip";
 import { Ipv4 } from "./ipv4";
 import { Ipv6 } from "./ipv6";
@@ -62,11 +62,20 @@ export namespace Tcp {
     store8(header + DATA_OFFSET, (bytes << 2) | (load8(header + DATA_OFFSET) & RESERVED));
   }
 
+  function pseudoHeaderSum(ip: usize, segmentSize: u32): u32 {
+    const sum = swap16(IpProtocol.Tcp) + swap16(segmentSize);
+    if (ipVersion(ip) == 6) return addBytes(sum, ip + Ipv6.ADDRESSES, Ipv6.ADDRESSES_SIZE);
+    return addWord(addWord(sum, load<u32>(ip + Ipv4.ADDRESSES)), load<u32>(ip + Ipv4.ADDRESSES + 4));
+  }
+
+  /** Whether the checksum is as a stack leaves it for a network card to finish. */
+  export function isOffloaded(ip: usize, header: usize, payloadSize: u32): bool {
+    return fold(pseudoHeaderSum(ip, size(header) + payloadSize)) == u32(load<u16>(header + CHECKSUM));
+  }
+
   /** Whether the checksum is right. The payload need not follow the header. */
   export function checksumHolds(ip: usize, header: usize, payload: usize, payloadSize: u32): bool {
-    let sum = swap16(IpProtocol.Tcp) + swap16(size(header) + payloadSize);
-    if (ipVersion(ip) == 4) sum = addBytes(sum, ip + Ipv4.ADDRESSES, Ipv4.ADDRESSES_SIZE);
-    else sum = addBytes(sum, ip + Ipv6.ADDRESSES, Ipv6.ADDRESSES_SIZE);
+    const sum = pseudoHeaderSum(ip, size(header) + payloadSize);
     return fold(addBytes(addBytes(sum, header, size(header)), payload, payloadSize)) == 0xffff;
   }
 

@@ -26,7 +26,9 @@ export namespace Change {
   export const ACK_SCALING: u32 = 1 << 16;
   /** The sequence number of an AH or GRE header took a long step. */
   export const EXTENSION_SN: u32 = 1 << 17;
+  /** rohc-lib takes ACK and URG from the last header where a base header implies them. */
+  export const FLAGS: u32 = 1 << 18;
 
   /** What no base header but co_common carries. */
-  export const COMMON: u32 = DSCP | TTL | OUTER_TTL | DF | ID_BEHAVIOR | URGENT_POINTER | ACK_STRIDE;
+  export const COMMON: u32 = DSCP | TTL | OUTER_TTL | DF | ID_BEHAVIOR | URGENT_POINTER | ACK_STRIDE | FLAGS;
 }

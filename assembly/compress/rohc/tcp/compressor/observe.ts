@@ -194,10 +194,14 @@ function observeTcp(sender: Sender): u32 {
   const isAckAlone = seq == oldSeq && load<u16>(old + Tcp.WINDOW) == load<u16>(tcp + Tcp.WINDOW);
   const difference = load16(old + Tcp.DATA_OFFSET) ^ load16(tcp + Tcp.DATA_OFFSET);
   let changes = difference & ((Tcp.RESERVED << 8) | Tcp.ECN_FLAGS) ? Change.ECN : 0;
+  if (difference & (Tcp.ACK | Tcp.URG)) changes |= Change.FLAGS;
   if (load<u16>(old + Tcp.URGENT_POINTER) != load<u16>(tcp + Tcp.URGENT_POINTER)) changes |= Change.URGENT_POINTER;
   if (!sender.hasTimestamp && Parsed.timestamp != 0) changes |= Change.TIMESTAMP;
   sender.hasTimestamp = Parsed.timestamp != 0;
   if (load8(tcp + Tcp.FLAGS) & (Tcp.FIN | Tcp.RST | Tcp.SYN)) sender.isClosing = !(load8(tcp + Tcp.FLAGS) & Tcp.SYN);
+  const isDuplicate = isAckAlone && load<u32>(old + Tcp.ACKNOWLEDGMENT) == load<u32>(tcp + Tcp.ACKNOWLEDGMENT);
+  const isEmpty = Header.payload == Header.payloadEnd;
+  sender.isRepeating = i32(seq - oldSeq) < i32(sender.payloadSize) || (isDuplicate && isEmpty);
   changes |= observeSeqScaling(sender, oldSeq, seq);
   return (
     changes | observeAckScaling(sender, load32(old + Tcp.ACKNOWLEDGMENT), load32(tcp + Tcp.ACKNOWLEDGMENT), isAckAlone)

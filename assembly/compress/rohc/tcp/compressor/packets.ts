@@ -1,18 +1,16 @@
 // Writes a TCP flow's next header (RFC 6846 section 7), and notes what the decompressor will have
 // learnt from it.
+
 import { Setting } from "../../../../abi";
 import { load8, store8 } from "../../../../base/bytes";
 import { Clock } from "../../../../base/clock";
 import { CRC8_INITIAL, crc8 } from "../../../../base/crc";
 import { Writer } from "../../../../base/cursor";
 import { setting } from "../../../../base/settings";
-import { Tcp } from "../../../../wire/tcp";
 import { Channel } from "../../channel";
 import { Context } from "../../compressor/context";
-import { refreshDue } from "../../compressor/policy";
 import { writeVariable } from "../../encoding/variable";
 import { IR_DYN, writeStart } from "../../framework";
-import { Header } from "../../header";
 import { Profile } from "../../profile";
 import { Change } from "../changes";
 import { tcpHeaderCrc } from "../crc";
@@ -21,16 +19,12 @@ import { codeDynamicChain, codeIrregularChain, codeReplicateChain, codeStaticCha
 import { Coder, Plan } from "../formats/coder";
 import { codeCommon } from "../formats/common";
 import { HAS_BASE_CID, IR_CR, TCP_IR } from "../formats/refresh";
-import { hasRsfIndex } from "../formats/segment";
 import { CURRENT, chooseFormat, EVERY_ITEM, takeCurrent } from "./choice";
 import { observe } from "./observe";
+import { chainsDue, checksumHolds } from "./policy";
 import { baseFor } from "./replication";
 import { NO_SENDER, Sender, senderOf } from "./sender";
 import { Reference } from "./window";
-
-function checksumHolds(): bool {
-  return Tcp.checksumHolds(Header.ip(0), Header.transport, Header.payload, u32(Header.payloadEnd - Header.payload));
-}
 
 /** IR, IR-CR or IR-DYN. */
 function writeChains(sender: Sender): void {
@@ -74,23 +68,15 @@ function writeCompressed(sender: Sender): void {
   store8(firstAt, displaced);
 }
 
-/** A decompressor that relies on the checksum takes a wrong one only from a dynamic chain. */
-function needsChain(sender: Sender): bool {
-  return !hasRsfIndex(load8(Header.transport + Tcp.FLAGS)) || (sender.checksumDuty != 0 && !checksumHolds());
-}
-
 /** `mayRefresh` is false if the packet would not fit the link as an IR. */
 export function writeTcpHeader(context: Context, mayRefresh: bool): void {
   const sender = senderOf(context);
   observe(sender);
   sender.flow.msn = u16(context.flow.sn + 1);
   takeCurrent(sender.flow);
-  let changes = sender.window.pending | refreshDue(context, context.packets, mayRefresh);
-  if (context.needsAck) changes |= Change.STATIC;
-  if (needsChain(sender)) changes |= Change.DYNAMIC;
-  Plan.changes = changes;
+  Plan.changes = sender.window.pending | chainsDue(context, sender, mayRefresh);
   Coder.beginWriting();
-  if (changes & (Change.STATIC | Change.DYNAMIC)) writeChains(sender);
+  if (Plan.has(Change.STATIC | Change.DYNAMIC)) writeChains(sender);
   else writeCompressed(sender);
 }
 
@@ -100,7 +86,6 @@ export function noteTcpSent(context: Context): void {
   context.flow.sn = sender.flow.msn;
   context.pace.lastAt = Clock.now;
   if (Plan.has(Change.STATIC | Change.DYNAMIC)) {
-    context.dynamicPacket = context.packets;
     context.dynamicAt = Clock.now;
     sender.hasSoundChecksum = checksumHolds();
   }

@@ -27,7 +27,8 @@ export class Sender {
   /** FIN or RST has passed, so the context may go to another flow. */
   isClosing: bool;
   mayReplicate: bool;
-  padding: u8;
+  /** The packet at hand is a retransmission or a duplicate acknowledgment. */
+  isRepeating: bool;
 
   get window(): Window {
     return changetype<Window>(changetype<usize>(this) + offsetof<Sender>());

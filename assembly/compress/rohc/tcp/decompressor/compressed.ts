@@ -3,7 +3,7 @@
 // Four bits of MSN cannot tell one lost packet from seventeen, and a CRC-3 passes one wrong header in
 // eight. So a flow whose TCP checksums are right has each of them checked.
 import { Counter } from "../../../../abi";
-import { store32 } from "../../../../base/bytes";
+import { load8, store8, store32 } from "../../../../base/bytes";
 import { Reader } from "../../../../base/cursor";
 import { Tcp } from "../../../../wire/tcp";
 import { Context } from "../../decompressor/context";
@@ -42,10 +42,20 @@ function readCompressed(first: u32): bool {
   return completeDraft();
 }
 
+/** rohc-lib leaves the ACK flag as it was in base headers that, by section 8.2, set it. */
+function passesCrc(receiver: Receiver, first: u32): bool {
+  if (tcpHeaderCrc(draft(), Plan.crcBits) == Plan.crc) return true;
+  if (isCommon(first) || load8(receiver.flow.tcp + Tcp.FLAGS) & Tcp.ACK) return false;
+  const flags = draft().tcp + Tcp.FLAGS;
+  store8(flags, load8(flags) & ~Tcp.ACK);
+  return tcpHeaderCrc(draft(), Plan.crcBits) == Plan.crc;
+}
+
 /** Another compressor may send a wrong checksum unannounced, as one does behind checksum offload. */
 function toleratesWrongChecksum(context: Context, receiver: Receiver): bool {
   const isNext = u16(context.flow.sn + 1) == draft().msn && context.failures == 0;
-  return isNext && (receiver.hasMixedChecksums || receiver.soundRun < CONVINCING_RUN);
+  const isUnsettled = receiver.hasMixedChecksums || receiver.soundRun < CONVINCING_RUN;
+  return isNext && (isUnsettled || Tcp.isOffloaded(draft().inner, draft().tcp, Reader.left()));
 }
 
 function isConfirmed(context: Context, receiver: Receiver): bool {
@@ -69,7 +79,7 @@ export function restoreTcpCompressed(context: Context, first: u32): i32 {
   beginDraft(receiver);
   // A packet that makes no sense may have been read with the wrong control fields or list.
   if (!readCompressed(first)) return refuseCompressed(context, Counter.DropRohcMalformed);
-  if (tcpHeaderCrc(draft(), Plan.crcBits) != Plan.crc) return refuseCompressed(context, Counter.DropRohcBadCrc);
+  if (!passesCrc(receiver, first)) return refuseCompressed(context, Counter.DropRohcBadCrc);
   if (!isConfirmed(context, receiver)) return refuseCompressed(context, Counter.DropRohcUnconfirmed);
   if (Plan.hasList) retireItems(receiver.flow, receiver.table, receiver.table);
   return deliverDraft(context, receiver);

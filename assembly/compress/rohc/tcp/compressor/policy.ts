@@ -1,0 +1,41 @@
+// When a packet must carry a chain although its changes need none.
+import { RohcMode, Setting } from "../../../../abi";
+import { load8 } from "../../../../base/bytes";
+import { Clock } from "../../../../base/clock";
+import { setting } from "../../../../base/settings";
+import { Tcp } from "../../../../wire/tcp";
+import { Context } from "../../compressor/context";
+import { Header } from "../../header";
+import { Change } from "../changes";
+import { hasRsfIndex } from "../formats/segment";
+import { Sender } from "./sender";
+
+const DYNAMIC_REFRESHES_PER_IR: u32 = 4;
+/** A stalled flow is refreshed this many times in the period of the setting. */
+const STALL_REFRESHES: u32 = 4;
+
+export function checksumHolds(): bool {
+  return Tcp.checksumHolds(Header.ip(0), Header.transport, Header.payload, u32(Header.payloadEnd - Header.payload));
+}
+
+/**
+ * RFC 6846 section 5.2.1.2. A damaged context stalls TCP, which then repeats itself. So time alone
+ * brings no refresh: a flow that moves on shows that it needs none.
+ */
+function refreshDue(context: Context, sender: Sender, mayUseIr: bool): u32 {
+  const packets = setting(Setting.RohcRefreshPackets);
+  const period = setting(Setting.RohcRefreshMs) / STALL_REFRESHES;
+  if (mayUseIr && context.packets - context.irPacket >= packets) return Change.STATIC;
+  if (mayUseIr && sender.isRepeating && Clock.since(context.irAt) >= period) return Change.STATIC;
+  return sender.isRepeating && Clock.since(context.dynamicAt) >= period / DYNAMIC_REFRESHES_PER_IR ? Change.DYNAMIC : 0;
+}
+
+/** `mayUseIr` is false if the packet would not fit the link as an IR. */
+export function chainsDue(context: Context, sender: Sender, mayUseIr: bool): u32 {
+  if (context.needsAck) return Change.STATIC;
+  const refresh = context.flow.mode == RohcMode.Unidirectional ? refreshDue(context, sender, mayUseIr) : 0;
+  if (refresh != 0) return refresh;
+  if (!hasRsfIndex(load8(Header.transport + Tcp.FLAGS))) return Change.DYNAMIC;
+  // A decompressor that relies on the checksum takes a wrong one only from a dynamic chain.
+  return sender.checksumDuty != 0 && !checksumHolds() ? Change.DYNAMIC : 0;
+}
