@@ -54,6 +54,11 @@ export namespace Tcp {
     return (load8(header + DATA_OFFSET) >> 4) * 4;
   }
 
+  /** Whether the options are NOP, NOP and a timestamp, as RFC 7323 appendix A suggests. */
+  export function hasOnlyTimestamp(options: usize, size: u32): bool {
+    return size == 2 + TIMESTAMP_SIZE && load<u32>(options) == 0x0a080101;
+  }
+
   export function sequence(header: usize): u32 {
     return load32(header + SEQUENCE);
   }

@@ -28,6 +28,8 @@ export namespace Change {
   export const EXTENSION_SN: u32 = 1 << 17;
   /** rohc-lib takes ACK and URG from the last header where a base header implies them. */
   export const FLAGS: u32 = 1 << 18;
+  /** A field fell or took a long step, so its distances must be measured one by one. */
+  export const LEAP: u32 = 1 << 19;
 
   /** What no base header but co_common carries. */
   export const COMMON: u32 = DSCP | TTL | OUTER_TTL | DF | ID_BEHAVIOR | URGENT_POINTER | ACK_STRIDE | FLAGS;

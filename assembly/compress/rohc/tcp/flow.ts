@@ -1,7 +1,9 @@
 // What both ends keep of a TCP flow: its last header as it stood, and the control fields (RFC 6846
 // section 6.1).
+
 import { load16, store16, swap16 } from "../../../base/bytes";
 import { HAS_LISTS, MAX_HEADER, ROHC_IP_HEADERS, ROHC_LIST_BYTES } from "../../../config";
+import { ipVersion } from "../../../wire/ip";
 import { Ipv4 } from "../../../wire/ipv4";
 import { Ipv6 } from "../../../wire/ipv6";
 import { Tcp } from "../../../wire/tcp";
@@ -63,6 +65,11 @@ export class TcpFlow {
 
   get headerSize(): u32 {
     return u32(this.tcpAt) + Tcp.SIZE + this.optionsSize;
+  }
+
+  /** One IP header, and no other, stands in front of TCP. */
+  get isPlain(): bool {
+    return this.tcpAt == (ipVersion(this.header) == 4 ? Ipv4.SIZE : Ipv6.SIZE);
   }
 
   /** Says which set of base headers is in use (section 8.1). */

@@ -1,65 +1,22 @@
 // Picks the shortest base header that every reference in the window would decode right, and plans
 // the rest of the packet.
-import { load8, load16, load32 } from "../../../../base/bytes";
-import { HAS_ROHC_TCP } from "../../../../config";
+import { load8 } from "../../../../base/bytes";
 import { Tcp } from "../../../../wire/tcp";
 import { variableBits } from "../../encoding/variable";
 import { Change } from "../changes";
-import { TcpFlow } from "../flow";
 import { FORMATS_IN_SET, Format, firstFormat, NO_FORMAT } from "../formats/base";
 import { Plan } from "../formats/coder";
 import { indicatedBits, indicatedShift, SHORT_ID_BITS, SHORT_ID_SHIFT } from "../formats/common";
 import { timestampShift } from "../formats/options";
 import { RSF } from "../formats/segment";
-import { FIELD_COUNT, Field } from "../formats/table";
+import { Field } from "../formats/table";
 import { Index } from "../items";
+import { Distance, distanceOf, measureFields, measureScaled, TSECHO, TSVAL } from "./distance";
 import { Parsed } from "./parse";
 import { Sender } from "./sender";
-import { Distance, Reference, Window } from "./window";
 
 export const EVERY_ITEM: u32 = 0xffff;
-const TSVAL: u32 = FIELD_COUNT;
-const TSECHO: u32 = FIELD_COUNT + 1;
-const DISTANCE_BYTES: u32 = (TSECHO + 1 - Field.IpId) * offsetof<Distance>();
 const WHOLE_INDICATOR: u32 = 3;
-
-const distances = memory.data(HAS_ROHC_TCP ? DISTANCE_BYTES : 1, HAS_ROHC_TCP ? 4 : 1);
-/** The packet at hand, as the reference that it will be. */
-export const CURRENT = memory.data(HAS_ROHC_TCP ? offsetof<Reference>() : 1, HAS_ROHC_TCP ? 4 : 1);
-
-function distanceOf(field: u32): Distance {
-  return changetype<Distance>(distances + (field - Field.IpId) * offsetof<Distance>());
-}
-
-export function takeCurrent(flow: TcpFlow): void {
-  const current = changetype<Reference>(CURRENT);
-  const tcp = flow.tcp;
-  current.seq = load32(tcp + Tcp.SEQUENCE);
-  current.ack = load32(tcp + Tcp.ACKNOWLEDGMENT);
-  current.window = u16(load16(tcp + Tcp.WINDOW));
-  current.idOffset = u16(flow.isSequential ? flow.idOffset : 0);
-  if (Parsed.timestamp == 0) return;
-  current.tsval = load32(Parsed.timestamp + Tcp.TSVAL);
-  current.tsecho = load32(Parsed.timestamp + Tcp.TSECHO);
-}
-
-/** Of the field of type T at this offset in a Reference. */
-function measure<T>(window: Window, field: u32, offset: usize): void {
-  const value = load<T>(CURRENT + offset);
-  const end = changetype<usize>(window.at(window.count));
-  let near = i32.MAX_VALUE;
-  let far = i32.MIN_VALUE;
-  for (let at = changetype<usize>(window.newest) + offset; at < end; at += offsetof<Reference>()) {
-    const above = i32(<T>(value - load<T>(at)));
-    near = min(near, above);
-    far = max(far, above);
-  }
-  distanceOf(field).set(near, far);
-}
-
-function measureScaled(field: Field, unscaled: Field, factor: i32): void {
-  distanceOf(field).set(distanceOf(unscaled).near / factor, distanceOf(unscaled).far / factor);
-}
 
 /** The octets of ts_lsb, or 0 if it cannot reach. */
 function timestampOctets(distance: Distance): u32 {
@@ -75,8 +32,6 @@ function planOptions(sender: Sender): void {
   Plan.hasList = Plan.has(Change.LIST);
   Plan.listed = EVERY_ITEM;
   if (Parsed.timestamp == 0) return;
-  measure<i32>(sender.window, TSVAL, offsetof<Reference>("tsval"));
-  measure<i32>(sender.window, TSECHO, offsetof<Reference>("tsecho"));
   Plan.tsvalOctets = timestampOctets(distanceOf(TSVAL));
   Plan.tsechoOctets = timestampOctets(distanceOf(TSECHO));
   if (Plan.has(Change.TIMESTAMP) || Plan.tsvalOctets == 0 || Plan.tsechoOctets == 0) {
@@ -119,12 +74,8 @@ function bitOf(field: Field, isSet: bool): u32 {
 /** Fills the Plan. NO_FORMAT stands for co_common, which can carry all that is not in a dynamic chain alone. */
 export function chooseFormat(sender: Sender): Format {
   const flow = sender.flow;
-  const window = sender.window;
   const flags = load8(flow.tcp + Tcp.FLAGS);
-  measure<i32>(window, Field.Seq, offsetof<Reference>("seq"));
-  measure<i32>(window, Field.Ack, offsetof<Reference>("ack"));
-  measure<i16>(window, Field.Window, offsetof<Reference>("window"));
-  measure<i16>(window, Field.IpId, offsetof<Reference>("idOffset"));
+  measureFields(sender.window);
   planOptions(sender);
   if (Plan.has(Change.COMMON) || (flags & (Tcp.ACK | Tcp.URG)) != Tcp.ACK) return planCommon();
 

@@ -17,7 +17,7 @@ function takeAck(context: Context, feedback: Feedback): void {
   const window = senderOf(context).window;
   // The MSN runs on from the CID's last flow, whose acknowledgements may still come.
   if (age >= context.packets) return;
-  window.acknowledge(age);
+  window.keep(age + 1);
   if (!feedback.has(OptionType.Crc) || window.pending & Change.STATIC) return;
   context.isAcknowledged = true;
   context.needsAck = false;

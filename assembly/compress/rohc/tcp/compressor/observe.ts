@@ -1,5 +1,7 @@
 // Compares the packet at hand with its flow's last, settles the control fields, and makes it the flow's.
+
 import { equalBytes, load8, load16, load32, swap16 } from "../../../../base/bytes";
+import { ROHC_FAST_PATH } from "../../../../config";
 import { IpProtocol, ipVersion, isTunnel } from "../../../../wire/ip";
 import { Ipv4 } from "../../../../wire/ipv4";
 import { Tcp } from "../../../../wire/tcp";
@@ -41,7 +43,7 @@ export function beginFlow(sender: Sender, cid: u32): void {
   sender.cid = u16(cid);
   sender.isNew = true;
   sender.mayReplicate = true;
-  sender.window.restart(Change.STATIC);
+  sender.window.start(Change.STATIC);
   flow.innerAt = u16(ip - Parsed.start);
   flow.tcpAt = u16(Header.transport - Parsed.start);
   takeHeader(flow);
@@ -130,6 +132,8 @@ function observeOthers(flow: TcpFlow): u32 {
 function observeOptions(flow: TcpFlow): u32 {
   let at = Header.transport + Tcp.SIZE;
   const end = Header.payload;
+  const isUsual = ROHC_FAST_PATH && Tcp.hasOnlyTimestamp(at, u32(end - at));
+  if (isUsual && Tcp.hasOnlyTimestamp(flow.options, flow.optionsSize)) return 0;
   const count = Parsed.itemCount;
   const shift = flow.options - at;
   let changes: u32 = count != flow.itemCount || end - at != flow.optionsSize ? Change.LIST : 0;
@@ -212,9 +216,9 @@ export function observe(sender: Sender): void {
   const flow = sender.flow;
   const ip = Header.ip(0);
   let changes = observeInnerIp(sender, ip) | observeTcp(sender) | observeOptions(flow);
-  if (flow.tcpAt != sizeOf(firstType(ip), ip)) changes |= observeOthers(flow);
+  if (!flow.isPlain) changes |= observeOthers(flow);
   changes |= settleEcn(sender, (changes & Change.ECN) != 0);
-  if (changes != 0) sender.window.mark(changes);
+  sender.window.mark(changes);
   sender.isNew = false;
   takeHeader(flow);
 }

@@ -19,12 +19,12 @@ import { codeDynamicChain, codeIrregularChain, codeReplicateChain, codeStaticCha
 import { Coder, Plan } from "../formats/coder";
 import { codeCommon } from "../formats/common";
 import { HAS_BASE_CID, IR_CR, TCP_IR } from "../formats/refresh";
-import { CURRENT, chooseFormat, EVERY_ITEM, takeCurrent } from "./choice";
+import { chooseFormat, EVERY_ITEM } from "./choice";
+import { current, takeCurrent } from "./distance";
 import { observe } from "./observe";
 import { chainsDue, checksumHolds } from "./policy";
 import { baseFor } from "./replication";
 import { NO_SENDER, Sender, senderOf } from "./sender";
-import { Reference } from "./window";
 
 /** IR, IR-CR or IR-DYN. */
 function writeChains(sender: Sender): void {
@@ -73,7 +73,7 @@ export function writeTcpHeader(context: Context, mayRefresh: bool): void {
   const sender = senderOf(context);
   observe(sender);
   sender.flow.msn = u16(context.flow.sn + 1);
-  takeCurrent(sender.flow);
+  takeCurrent(sender);
   Plan.changes = sender.window.pending | chainsDue(context, sender, mayRefresh);
   Coder.beginWriting();
   if (Plan.has(Change.STATIC | Change.DYNAMIC)) writeChains(sender);
@@ -95,5 +95,5 @@ export function noteTcpSent(context: Context): void {
   }
   if (sender.hasSoundChecksum) sender.checksumDuty = u8(width);
   else if (sender.checksumDuty != 0) sender.checksumDuty--;
-  sender.window.add(changetype<Reference>(CURRENT), width);
+  sender.window.add(current(), width);
 }

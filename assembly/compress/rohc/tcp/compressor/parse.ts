@@ -1,6 +1,6 @@
 // Finds the headers and options of a TCP packet, if the profile can rebuild them exactly.
 import { load8, load16, store8 } from "../../../../base/bytes";
-import { HAS_ROHC_TCP } from "../../../../config";
+import { HAS_ROHC_TCP, ROHC_FAST_PATH } from "../../../../config";
 import { IpProtocol, ipVersion, isTunnel } from "../../../../wire/ip";
 import { Ipv4 } from "../../../../wire/ipv4";
 import { Ipv6 } from "../../../../wire/ipv6";
@@ -90,6 +90,15 @@ function parseOptions(at: usize, end: usize): bool {
   return true;
 }
 
+/** The fast path for `parseOptions`. */
+function parseUsualOptions(at: usize, end: usize): bool {
+  if (!Tcp.hasOnlyTimestamp(at, u32(end - at))) return false;
+  store<u32>(PARSED_INDEXES, Index.Timestamp << 16);
+  Parsed.itemCount = 3;
+  Parsed.timestamp = at + 2;
+  return true;
+}
+
 export function parseTcp(packet: usize, packetSize: u32): bool {
   const end = packet + packetSize;
   let at = packet;
@@ -114,5 +123,6 @@ export function parseTcp(packet: usize, packetSize: u32): bool {
   Header.transport = at;
   Header.payload = at + Tcp.size(at);
   Header.payloadEnd = end;
-  return parseOptions(at + Tcp.SIZE, Header.payload);
+  at += Tcp.SIZE;
+  return (ROHC_FAST_PATH && parseUsualOptions(at, Header.payload)) || parseOptions(at, Header.payload);
 }

@@ -9,7 +9,7 @@ import { contextAt } from "../../compressor/context";
 import { Change } from "../changes";
 import { TcpFlow } from "../flow";
 import { hasRsfIndex } from "../formats/segment";
-import { firstType, sizeOf, ttlOf } from "../headers";
+import { ttlOf } from "../headers";
 import { NO_SENDER, Sender, senderAt } from "./sender";
 
 /** What a replicate chain takes from its base, and so every reference of the base must know. */
@@ -29,8 +29,7 @@ function isAkin(flow: TcpFlow, base: TcpFlow): bool {
 /** An acknowledged flow between the same two hosts, or NO_SENDER. */
 export function baseFor(sender: Sender): Sender {
   const flow = sender.flow;
-  const isPlain = flow.tcpAt == sizeOf(firstType(flow.header), flow.header);
-  if (!sender.mayReplicate || !isPlain || !hasRsfIndex(load8(flow.tcp + Tcp.FLAGS))) return NO_SENDER;
+  if (!sender.mayReplicate || !flow.isPlain || !hasRsfIndex(load8(flow.tcp + Tcp.FLAGS))) return NO_SENDER;
   for (let index: u32 = 0; index < ROHC_TCP_FLOWS; index++) {
     const base = senderAt(index);
     if (base == sender || !base.isTaken || !contextAt(base.cid).isAcknowledged) continue;

@@ -1,12 +1,11 @@
 // The headers that the decompressor may be using as its reference (RFC 6846 section 5.2.1.1). The MSN
 // counts them, so an acknowledgement names one by its age.
 import { ROHC_WINDOW } from "../../../../config";
-import { lsbCovers } from "../../encoding/lsb";
 
 /** The fields of one header that are sent as least significant bits. */
 @unmanaged
 export class Reference {
-  /** A sum of Change members: what a decompressor with this reference does not know. */
+  /** A sum of Change members: what changed between this header and the next. */
   changes: u32;
   seq: u32;
   ack: u32;
@@ -14,81 +13,56 @@ export class Reference {
   tsecho: u32;
   idOffset: u16;
   window: u16;
-
-  get older(): Reference {
-    return changetype<Reference>(changetype<usize>(this) + offsetof<Reference>());
-  }
 }
 
-/** How far a field's value lies above those of the references, at least and at most. */
-@unmanaged
-export class Distance {
-  near: i32;
-  far: i32;
-
-  get isZero(): bool {
-    return (this.near | this.far) == 0;
-  }
-
-  fits(bits: u32, p: i32): bool {
-    return lsbCovers(this.near, this.far, bits, p);
-  }
-
-  @inline set(near: i32, far: i32): void {
-    this.near = near;
-    this.far = far;
-  }
-}
-
-/** References lie behind the record, newest first. An older one lacks all that a newer one does. */
+/** A ring of references lies behind the record. */
 @unmanaged
 export class Window {
-  count: u32;
+  /** What the next packet must carry: all that has changed since the oldest reference. */
+  pending: u32;
+  count: u16;
+  private newest: u16;
 
+  /** The newest has age 0. */
   at(age: u32): Reference {
-    return changetype<Reference>(changetype<usize>(this) + offsetof<Window>() + age * offsetof<Reference>());
+    let index = u32(this.newest) + age;
+    if (index >= ROHC_WINDOW) index -= ROHC_WINDOW;
+    return changetype<Reference>(changetype<usize>(this) + offsetof<Window>() + index * offsetof<Reference>());
   }
 
-  get newest(): Reference {
-    return this.at(0);
-  }
-
-  /** What the next packet must carry. */
-  get pending(): u32 {
-    return this.at(this.count - 1).changes;
-  }
-
-  /** Leaves one entry, for a decompressor that knows nothing. */
-  restart(changes: u32): void {
+  /** Gives an empty window one entry, for a decompressor that knows nothing. */
+  start(changes: u32): void {
     this.count = 1;
-    this.newest.changes = changes;
+    this.mark(changes);
   }
 
   mark(changes: u32): void {
-    for (let age: u32 = 0; age < this.count; age++) this.at(age).changes |= changes;
+    this.at(0).changes |= changes;
+    this.pending |= changes;
+  }
+
+  /** Gives up all but the newest `count` references. */
+  keep(count: u32): void {
+    let pending: u32 = 0;
+    count = min<u32>(count, this.count);
+    for (let age: u32 = 0; age < count; age++) pending |= this.at(age).changes;
+    this.count = u16(count);
+    this.pending = pending;
   }
 
   add(reference: Reference, width: u32): void {
-    const kept = min(this.count, width - 1);
-    for (let age = kept; age > 0; age--) copyReference(this.at(age), this.at(age - 1));
-    copyReference(this.newest, reference);
-    this.count = kept + 1;
+    this.keep(width - 1);
+    this.newest = u16((this.newest == 0 ? ROHC_WINDOW : this.newest) - 1);
+    this.count++;
+    const added = this.at(0);
+    added.changes = 0;
+    added.seq = reference.seq;
+    added.ack = reference.ack;
+    added.tsval = reference.tsval;
+    added.tsecho = reference.tsecho;
+    added.idOffset = reference.idOffset;
+    added.window = reference.window;
   }
-
-  /** Gives up what is older than the header of this age. */
-  acknowledge(age: u32): void {
-    this.count = min(this.count, age + 1);
-  }
-}
-
-function copyReference(to: Reference, from: Reference): void {
-  to.changes = from.changes;
-  to.seq = from.seq;
-  to.ack = from.ack;
-  to.tsval = from.tsval;
-  to.tsecho = from.tsecho;
-  to.idOffset = from.idOffset;
-  to.window = from.window;
 }
 
 export const WINDOW_BYTES: u32 = offsetof<Window>() + ROHC_WINDOW * offsetof<Reference>();

@@ -2,6 +2,7 @@
 //
 // Four bits of MSN cannot tell one lost packet from seventeen, and a CRC-3 passes one wrong header in
 // eight. So a flow whose TCP checksums are right has each of them checked.
+
 import { Counter } from "../../../../abi";
 import { load8, store8, store32 } from "../../../../base/bytes";
 import { Reader } from "../../../../base/cursor";
@@ -15,8 +16,18 @@ import { Coder, Plan } from "../formats/coder";
 import { codeCommon, isCommon } from "../formats/common";
 import { Field } from "../formats/table";
 import { retireItems } from "../items";
-import { beginDraft, completeDraft, deliverDraft, draft, draftChecksumHolds, isInDoubt, refuseTcp } from "./outcome";
+import {
+  beginDraft,
+  commitDraft,
+  completeDraft,
+  deliverDraft,
+  draft,
+  draftChecksumHolds,
+  isInDoubt,
+  refuseTcp,
+} from "./outcome";
 import { Receiver, receiverOf } from "./receiver";
+import { repairMsn } from "./repair";
 
 /** After this many right checksums and no wrong one, a wrong one is put down to the context. */
 const CONVINCING_RUN: u8 = 16;
@@ -24,14 +35,14 @@ const CONVINCING_RUN: u8 = 16;
 function readCompressed(first: u32): bool {
   const flow = draft();
   let isSeqScaled = false;
-  Coder.unread(first);
   if (isCommon(first)) {
+    Coder.unread(first);
     codeCommon(flow);
   } else {
     const format = formatOf(flow, first);
     if (format == NO_FORMAT || (format.has(Field.AckScaled) && flow.ackStride == 0)) return false;
     isSeqScaled = format.has(Field.SeqScaled);
-    readBaseHeader(flow, format);
+    readBaseHeader(flow, format, first);
   }
   if (Reader.failed) return false;
   codeIrregularChain(flow);
@@ -48,7 +59,9 @@ function passesCrc(receiver: Receiver, first: u32): bool {
   if (isCommon(first) || load8(receiver.flow.tcp + Tcp.FLAGS) & Tcp.ACK) return false;
   const flags = draft().tcp + Tcp.FLAGS;
   store8(flags, load8(flags) & ~Tcp.ACK);
-  return tcpHeaderCrc(draft(), Plan.crcBits) == Plan.crc;
+  if (tcpHeaderCrc(draft(), Plan.crcBits) == Plan.crc) return true;
+  store8(flags, load8(flags) | Tcp.ACK);
+  return false;
 }
 
 /** Another compressor may send a wrong checksum unannounced, as one does behind checksum offload. */
@@ -68,9 +81,9 @@ function isConfirmed(context: Context, receiver: Receiver): bool {
   return context.hasSoundChecksum && !draft().isSequential;
 }
 
-function refuseCompressed(context: Context, reason: Counter): i32 {
-  if (context.failures != 0xff) context.failures++;
-  return refuseTcp(context, reason, AckType.Nack);
+/** One or two refused packets may have been damaged themselves, and must not touch the context. */
+function isRepairable(context: Context): bool {
+  return context.failures > 1 && context.hasSoundChecksum && draft().isSequential && draftChecksumHolds();
 }
 
 export function restoreTcpCompressed(context: Context, first: u32): i32 {
@@ -78,9 +91,14 @@ export function restoreTcpCompressed(context: Context, first: u32): i32 {
   draft().copyFrom(receiver.flow);
   beginDraft(receiver);
   // A packet that makes no sense may have been read with the wrong control fields or list.
-  if (!readCompressed(first)) return refuseCompressed(context, Counter.DropRohcMalformed);
-  if (!passesCrc(receiver, first)) return refuseCompressed(context, Counter.DropRohcBadCrc);
-  if (!isConfirmed(context, receiver)) return refuseCompressed(context, Counter.DropRohcUnconfirmed);
-  if (Plan.hasList) retireItems(receiver.flow, receiver.table, receiver.table);
-  return deliverDraft(context, receiver);
+  if (!readCompressed(first)) return refuseTcp(context, Counter.DropRohcMalformed, AckType.Nack);
+  const isCrcRight = passesCrc(receiver, first);
+  const isRight = isCrcRight && isConfirmed(context, receiver);
+  if (isRight || isRepairable(context)) {
+    if (Plan.hasList) retireItems(receiver.flow, receiver.table, receiver.table);
+    if (isRight || repairMsn(receiver)) return deliverDraft(context, receiver);
+    commitDraft(context, receiver);
+  }
+  if (context.failures != 0xff) context.failures++;
+  return refuseTcp(context, isCrcRight ? Counter.DropRohcUnconfirmed : Counter.DropRohcBadCrc, AckType.Nack);
 }

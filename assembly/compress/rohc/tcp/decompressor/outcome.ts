@@ -63,8 +63,8 @@ export function acknowledgeTcp(context: Context): void {
   recastAsTcp(context.cid, AckType.Ack);
 }
 
-/** Makes the draft the context's flow, and puts its header in front of the payload. */
-export function deliverDraft(context: Context, receiver: Receiver): i32 {
+/** Makes the draft the context's flow. */
+export function commitDraft(context: Context, receiver: Receiver): void {
   const flow = draft();
   const payloadSize = Reader.left();
   if (payloadSize != 0) {
@@ -73,14 +73,21 @@ export function deliverDraft(context: Context, receiver: Receiver): i32 {
     flow.seqResidue = seq % payloadSize;
   }
   receiver.flow.copyFrom(flow);
+  context.flow.sn = flow.msn;
+}
+
+/** Commits the draft, and puts its header in front of the payload. */
+export function deliverDraft(context: Context, receiver: Receiver): i32 {
+  const flow = draft();
+  commitDraft(context, receiver);
+  receiver.witnesses = 0;
   if (!context.hasSoundChecksum) receiver.hasMixedChecksums = true;
   else if (receiver.soundRun != 0xff) receiver.soundRun++;
-  context.flow.sn = flow.msn;
   context.failures = 0;
   context.refusals = 0;
   context.pace.lastAt = Clock.now;
   report(Status.RohcMode, setting(Setting.RohcMode));
   Output.at = Reader.at - flow.headerSize;
   memory.copy(Output.at, flow.header, flow.headerSize);
-  return flow.headerSize + payloadSize;
+  return flow.headerSize + Reader.left();
 }

@@ -17,6 +17,10 @@ export class Receiver {
   /** Packets of the flow whose TCP checksum was right, while none was wrong. */
   soundRun: u8;
   hasMixedChecksums: bool;
+  /** During a repair: bit N if the MSN may have wrapped N times, and the packets that say so. */
+  possibleWraps: u16;
+  witnesses: u8;
+  padding: u8;
 
   get flow(): TcpFlow {
     return changetype<TcpFlow>(changetype<usize>(this) + offsetof<Receiver>());

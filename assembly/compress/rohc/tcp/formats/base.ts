@@ -1,11 +1,13 @@
 // Writes and reads the base headers of the table (RFC 6846 section 8.2, "co_baseheader").
+
 import { load8, load16, load32, store8, store16, store32 } from "../../../../base/bytes";
+import { Reader, Writer } from "../../../../base/cursor";
 import { HAS_ROHC_TCP } from "../../../../config";
 import { Tcp } from "../../../../wire/tcp";
 import { decodeLsb } from "../../encoding/lsb";
 import { TcpFlow } from "../flow";
 import { ttlOf } from "../headers";
-import { Coder, Plan } from "./coder";
+import { Plan } from "./coder";
 import { codeOptionList } from "./options";
 import { rsfFlags, rsfIndex } from "./segment";
 import { FIELD_COUNT, FIRST_SEQ_FORMAT, Field, FORMAT_COUNT, firstRow, Row } from "./table";
@@ -16,7 +18,8 @@ export class Format {
   rows: Row;
   /** Bit N for Field N. */
   fields: u16;
-  crcBits: u16;
+  crcBits: u8;
+  octets: u8;
 
   has(field: Field): bool {
     return ((u32(this.fields) >> field) & 1) != 0;
@@ -45,10 +48,13 @@ export function indexFormats(): void {
   for (let row = firstRow(); row.width != 0; format = format.next) {
     format.rows = row;
     format.fields = 0;
+    let bits: u32 = row.width;
     for (row = row.next; row.field != Field.Discriminator; row = row.next) {
       format.fields |= u16(1) << u16(row.field);
       if (row.field == Field.Crc) format.crcBits = row.width;
+      bits += row.width;
     }
+    format.octets = u8(bits / 8);
   }
 }
 
@@ -80,6 +86,37 @@ function takeFields(flow: TcpFlow, format: Format): void {
   if (format.has(Field.Ttl)) put(Field.Ttl, load8(ttlOf(flow.inner)));
 }
 
+/** A base header starts the packet, so the Writer has room for it. */
+function writeRows(format: Format): void {
+  let at = Writer.at;
+  let word: u32 = format.rows.argument;
+  let held: u32 = format.rows.width;
+  for (let row = format.rows.next; row.field != Field.Discriminator; row = row.next) {
+    const width: u32 = row.width;
+    word = (word << width) | (get(row.field) & ((1 << width) - 1));
+    for (held += width; held >= 8; held -= 8) store8(at++, word >> (held - 8));
+  }
+  Writer.at = at;
+}
+
+/** A field without a reference comes out right in as many low bits as it has. */
+function readRows(format: Format, first: u32): void {
+  if (Reader.left() + 1 < format.octets) {
+    Reader.fail();
+    return;
+  }
+  let at = Reader.at;
+  let word = first;
+  let held: u32 = 8 - u32(format.rows.width);
+  for (let row = format.rows.next; row.field != Field.Discriminator; row = row.next) {
+    const width: u32 = row.width;
+    for (; held < width; held += 8) word = (word << 8) | load8(at++);
+    held -= width;
+    put(row.field, decodeLsb(word >> held, width, get(row.field), row.argument));
+  }
+  Reader.at = at;
+}
+
 export function writeBaseHeader(flow: TcpFlow, format: Format): void {
   const flags = load8(flow.tcp + Tcp.FLAGS);
   takeFields(flow, format);
@@ -90,22 +127,15 @@ export function writeBaseHeader(flow: TcpFlow, format: Format): void {
     put(Field.ListPresent, u32(Plan.hasList));
     put(Field.EcnUsed, u32(flow.ecnUsed));
   }
-  let row = format.rows;
-  Coder.bits(row.argument, row.width);
-  for (row = row.next; row.field != Field.Discriminator; row = row.next) Coder.bits(get(row.field), row.width);
+  writeRows(format);
   if (Plan.hasList) codeOptionList(flow);
 }
 
 /** Leaves a scaled sequence number in `seqScaled`, since its factor is the size of the payload. */
-export function readBaseHeader(flow: TcpFlow, format: Format): void {
+export function readBaseHeader(flow: TcpFlow, format: Format, first: u32): void {
   const tcp = flow.tcp;
   takeFields(flow, format);
-  let row = format.rows;
-  Coder.bits(0, row.width);
-  // A field without a reference is right in as many low bits as it has.
-  for (row = row.next; row.field != Field.Discriminator; row = row.next) {
-    put(row.field, decodeLsb(Coder.bits(0, row.width), row.width, get(row.field), row.argument));
-  }
+  readRows(format, first);
   Plan.crcBits = format.crcBits;
   Plan.crc = get(Field.Crc) & ((1 << Plan.crcBits) - 1);
   flow.msn = u16(get(Field.Msn));

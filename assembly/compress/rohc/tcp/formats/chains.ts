@@ -1,6 +1,6 @@
 // The static, dynamic, replicate and irregular chains (RFC 6846 section 6.2).
 import { Reader } from "../../../../base/cursor";
-import { ROHC_IP_HEADERS } from "../../../../config";
+import { ROHC_FAST_PATH, ROHC_IP_HEADERS } from "../../../../config";
 import { IpProtocol, isTunnel } from "../../../../wire/ip";
 import { CHAIN_BYTES, TcpFlow } from "../flow";
 import { firstType, nextType, sizeOf } from "../headers";
@@ -69,7 +69,8 @@ export function codeDynamicChain(flow: TcpFlow): void {
 }
 
 export function codeIrregularChain(flow: TcpFlow): void {
-  codeLeadingItems(flow, false);
+  // The fast path: a lone header with a sequential IP-ID has an empty item.
+  if (!(ROHC_FAST_PATH && flow.isSequential && flow.isPlain)) codeLeadingItems(flow, false);
   codeTcpIrregular(flow);
 }
 
