@@ -67,6 +67,10 @@ export class TcpFlow {
     return u32(this.tcpAt) + Tcp.SIZE + this.optionsSize;
   }
 
+  get isIpv6(): bool {
+    return ipVersion(this.inner) == 6;
+  }
+
   /** One IP header, and no other, stands in front of TCP. */
   get isPlain(): bool {
     return this.tcpAt == (ipVersion(this.header) == 4 ? Ipv4.SIZE : Ipv6.SIZE);

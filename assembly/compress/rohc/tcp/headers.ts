@@ -82,14 +82,19 @@ export function ttlOf(ip: usize): usize {
   return ip + (ipVersion(ip) == 4 ? Ipv4.TTL : Ipv6.HOP_LIMIT);
 }
 
+function hasSameIpv4Item(a: usize, b: usize): bool {
+  return (
+    load8(a) == load8(b) &&
+    load8(a + Ipv4.PROTOCOL) == load8(b + Ipv4.PROTOCOL) &&
+    load<u32>(a + Ipv4.ADDRESSES) == load<u32>(b + Ipv4.ADDRESSES) &&
+    load<u32>(a + Ipv4.ADDRESSES + 4) == load<u32>(b + Ipv4.ADDRESSES + 4)
+  );
+}
+
 function hasSameStaticItem(type: u32, a: usize, b: usize): bool {
   switch (type) {
     case IpProtocol.Ipv4:
-      return (
-        load8(a) == load8(b) &&
-        load8(a + Ipv4.PROTOCOL) == load8(b + Ipv4.PROTOCOL) &&
-        equalBytes(a + Ipv4.ADDRESSES, b + Ipv4.ADDRESSES, Ipv4.ADDRESSES_SIZE)
-      );
+      return hasSameIpv4Item(a, b);
     case IpProtocol.Ipv6:
       return (
         ((load32(a) ^ load32(b)) & ~Ipv6.firstWord(0xff, 0)) == 0 &&
@@ -114,6 +119,7 @@ function hasSameStaticItem(type: u32, a: usize, b: usize): bool {
 export function hasStaticChain(flow: TcpFlow, header: usize, tcp: usize): bool {
   if (tcp - header != flow.tcpAt || load<u32>(tcp + Tcp.PORTS) != load<u32>(flow.tcp + Tcp.PORTS)) return false;
   let own = flow.header;
+  if (flow.tcpAt == Ipv4.SIZE) return hasSameIpv4Item(own, header);
   for (let type = firstType(own); header < tcp; ) {
     if (!hasSameStaticItem(type, own, header)) return false;
     const size = sizeOf(type, own);

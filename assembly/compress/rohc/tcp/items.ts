@@ -19,12 +19,16 @@ export enum Index {
   Last = 15,
 }
 
+/** NOP, NOP and a timestamp, as one little-endian load gives their indexes. */
+export const USUAL_INDEXES: u32 = Index.Timestamp << 16;
+export const USUAL_ITEM_COUNT: u32 = 3;
+
 /** Room for every index at its longest, which a preset with short lists does without. */
 const WHOLE_TABLE_BYTES: u32 = 488;
 export const TABLE_BYTES: u32 = HAS_LISTS && ROHC_LIST_BYTES >= 256 ? WHOLE_TABLE_BYTES : 96;
 const ENTRY_HEAD: u32 = 2;
 
-const merged = memory.data(HAS_ROHC_TCP ? TABLE_BYTES : 1);
+const merged: usize = HAS_ROHC_TCP ? memory.data(TABLE_BYTES, 4) : 0;
 
 /** The size of an option in a list that ends at `end`. EOL takes in the padding. */
 export function itemSize(index: u32, option: usize, end: usize): u32 {

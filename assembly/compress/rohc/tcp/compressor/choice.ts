@@ -20,10 +20,10 @@ const WHOLE_INDICATOR: u32 = 3;
 
 /** The octets of ts_lsb, or 0 if it cannot reach. */
 function timestampOctets(distance: Distance): u32 {
-  for (let octets: u32 = 1; octets <= 4; octets++) {
-    if (distance.fits(variableBits(octets), timestampShift(octets))) return octets;
-  }
-  return 0;
+  if (distance.fits(variableBits(1), timestampShift(1))) return 1;
+  if (distance.fits(variableBits(2), timestampShift(2))) return 2;
+  if (distance.fits(variableBits(3), timestampShift(3))) return 3;
+  return distance.fits(variableBits(4), timestampShift(4)) ? 4 : 0;
 }
 
 /** A list sends every item but a timestamp that the irregular chain can carry. */
@@ -91,10 +91,7 @@ export function chooseFormat(sender: Sender): Format {
     bitOf(Field.Rsf, (flags & RSF) != 0 || Plan.hasList || Plan.has(Change.ECN_USED));
   let format = firstFormat(flow);
   for (let left = FORMATS_IN_SET; left > 0; left--, format = format.next) {
-    const fields: u32 = format.fields;
-    // Each scaled field follows its unscaled one in Field, and stands in for it.
-    const carried = fields | ((fields & ((1 << Field.SeqScaled) | (1 << Field.AckScaled))) >> 1);
-    if ((needed & ~carried) == 0 && (fields & barred) == 0 && reaches(format)) return format;
+    if ((format.updated & (needed | barred)) == needed && reaches(format)) return format;
   }
   return planCommon();
 }

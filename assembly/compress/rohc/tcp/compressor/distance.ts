@@ -37,8 +37,8 @@ const WORD_STEP_BITS: u32 = 24;
 const HALF_WORD_STEP_BITS: u32 = 8;
 
 const DISTANCE_BYTES: u32 = (TSECHO + 1 - Field.IpId) * offsetof<Distance>();
-const distances = memory.data(HAS_ROHC_TCP ? DISTANCE_BYTES : 1, HAS_ROHC_TCP ? 4 : 1);
-const CURRENT = memory.data(HAS_ROHC_TCP ? offsetof<Reference>() : 1, HAS_ROHC_TCP ? 4 : 1);
+const distances: usize = HAS_ROHC_TCP ? memory.data(DISTANCE_BYTES, 4) : 0;
+const CURRENT: usize = HAS_ROHC_TCP ? memory.data(offsetof<Reference>(), 4) : 0;
 
 export function distanceOf(field: u32): Distance {
   return changetype<Distance>(distances + (field - Field.IpId) * offsetof<Distance>());

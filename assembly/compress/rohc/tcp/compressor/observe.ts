@@ -81,10 +81,13 @@ function observeId(sender: Sender, ip: usize): u32 {
 
 function observeInnerIp(sender: Sender, ip: usize): u32 {
   const old = sender.flow.inner;
-  const difference = trafficClass(old) ^ trafficClass(ip);
+  const isIpv4 = ipVersion(ip) == 4;
+  // DSCP and ECN are all that can differ in the first two octets.
+  const difference = swap16(load<u16>(old) ^ load<u16>(ip)) >> (isIpv4 ? 0 : 4);
+  const ttl = ttlOf(ip) - ip;
   let changes = (difference & ~3 ? Change.DSCP : 0) | (difference & 3 ? Change.ECN : 0);
-  if (load8(ttlOf(old)) != load8(ttlOf(ip))) changes |= Change.TTL;
-  if (ipVersion(ip) == 6 || sender.isNew) return changes;
+  if (load8(old + ttl) != load8(ip + ttl)) changes |= Change.TTL;
+  if (!isIpv4 || sender.isNew) return changes;
   if (load8(old + Ipv4.FLAGS) != load8(ip + Ipv4.FLAGS)) changes |= Change.DF;
   return changes | observeId(sender, ip);
 }

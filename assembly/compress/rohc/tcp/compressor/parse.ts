@@ -11,13 +11,13 @@ import { Header } from "../../header";
 import { GRE_CHECKSUM, GRE_KEY, GRE_SEQUENCE } from "../../lists/item";
 import { CHAIN_BYTES, MOST_ITEMS } from "../flow";
 import { firstType, Gre, Mine, nextType, sizeOf } from "../headers";
-import { Index } from "../items";
+import { Index, USUAL_INDEXES, USUAL_ITEM_COUNT } from "../items";
 
 /** No header is shorter. */
 const SHORTEST_HEADER: u32 = 4;
 const NO_INDEX: u32 = 0xff;
 
-export const PARSED_INDEXES = memory.data(HAS_ROHC_TCP ? MOST_ITEMS + 1 : 1, HAS_ROHC_TCP ? 4 : 1);
+export const PARSED_INDEXES: usize = HAS_ROHC_TCP ? memory.data(MOST_ITEMS + 1, 4) : 0;
 
 /** The packet at hand, beside what `Header` holds. Level 0 there is its innermost IP header. */
 export namespace Parsed {
@@ -93,8 +93,8 @@ function parseOptions(at: usize, end: usize): bool {
 /** The fast path for `parseOptions`. */
 function parseUsualOptions(at: usize, end: usize): bool {
   if (!Tcp.hasOnlyTimestamp(at, u32(end - at))) return false;
-  store<u32>(PARSED_INDEXES, Index.Timestamp << 16);
-  Parsed.itemCount = 3;
+  store<u32>(PARSED_INDEXES, USUAL_INDEXES);
+  Parsed.itemCount = USUAL_ITEM_COUNT;
   Parsed.timestamp = at + 2;
   return true;
 }

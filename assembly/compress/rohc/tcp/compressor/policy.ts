@@ -23,11 +23,11 @@ export function checksumHolds(): bool {
  * brings no refresh: a flow that moves on shows that it needs none.
  */
 function refreshDue(context: Context, sender: Sender, mayUseIr: bool): u32 {
-  const packets = setting(Setting.RohcRefreshPackets);
+  if (mayUseIr && context.packets - context.irPacket >= setting(Setting.RohcRefreshPackets)) return Change.STATIC;
+  if (!sender.isRepeating) return 0;
   const period = setting(Setting.RohcRefreshMs) / STALL_REFRESHES;
-  if (mayUseIr && context.packets - context.irPacket >= packets) return Change.STATIC;
-  if (mayUseIr && sender.isRepeating && Clock.since(context.irAt) >= period) return Change.STATIC;
-  return sender.isRepeating && Clock.since(context.dynamicAt) >= period / DYNAMIC_REFRESHES_PER_IR ? Change.DYNAMIC : 0;
+  if (mayUseIr && Clock.since(context.irAt) >= period) return Change.STATIC;
+  return Clock.since(context.dynamicAt) >= period / DYNAMIC_REFRESHES_PER_IR ? Change.DYNAMIC : 0;
 }
 
 /** `mayUseIr` is false if the packet would not fit the link as an IR. */
@@ -37,5 +37,6 @@ export function chainsDue(context: Context, sender: Sender, mayUseIr: bool): u32
   if (refresh != 0) return refresh;
   if (!hasRsfIndex(load8(Header.transport + Tcp.FLAGS))) return Change.DYNAMIC;
   // A decompressor that relies on the checksum takes a wrong one only from a dynamic chain.
-  return sender.checksumDuty != 0 && !checksumHolds() ? Change.DYNAMIC : 0;
+  if (sender.checksumDuty == 0 || checksumHolds()) return 0;
+  return Tcp.isOffloaded(Header.ip(0), Header.transport, u32(Header.payloadEnd - Header.payload)) ? 0 : Change.DYNAMIC;
 }

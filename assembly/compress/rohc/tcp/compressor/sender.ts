@@ -49,7 +49,7 @@ export class Sender {
 
 export const NO_SENDER = changetype<Sender>(0);
 export const SENDER_BYTES: u32 = offsetof<Sender>() + WINDOW_BYTES + FLOW_BYTES;
-const senders = memory.data(HAS_ROHC_TCP ? ROHC_TCP_FLOWS * SENDER_BYTES : 1, HAS_ROHC_TCP ? 4 : 1);
+const senders: usize = HAS_ROHC_TCP ? memory.data(ROHC_TCP_FLOWS * SENDER_BYTES, 4) : 0;
 
 export function senderAt(index: u32): Sender {
   return changetype<Sender>(senders + index * SENDER_BYTES);

@@ -64,11 +64,11 @@ function passesCrc(receiver: Receiver, first: u32): bool {
   return false;
 }
 
-/** Another compressor may send a wrong checksum unannounced, as one does behind checksum offload. */
+/** Ours announces a wrong checksum with a dynamic chain, unless offload explains it. Other compressors do not. */
 function toleratesWrongChecksum(context: Context, receiver: Receiver): bool {
+  if (Tcp.isOffloaded(draft().inner, draft().tcp, Reader.left())) return true;
   const isNext = u16(context.flow.sn + 1) == draft().msn && context.failures == 0;
-  const isUnsettled = receiver.hasMixedChecksums || receiver.soundRun < CONVINCING_RUN;
-  return isNext && (isUnsettled || Tcp.isOffloaded(draft().inner, draft().tcp, Reader.left()));
+  return isNext && (receiver.hasMixedChecksums || receiver.soundRun < CONVINCING_RUN);
 }
 
 function isConfirmed(context: Context, receiver: Receiver): bool {

@@ -33,9 +33,9 @@ export class Receiver {
 
 export const NO_RECEIVER = changetype<Receiver>(0);
 const RECEIVER_BYTES: u32 = offsetof<Receiver>() + FLOW_BYTES + TABLE_BYTES;
-const receivers = memory.data(HAS_ROHC_TCP ? ROHC_TCP_FLOWS * RECEIVER_BYTES : 1, HAS_ROHC_TCP ? 4 : 1);
+const receivers: usize = HAS_ROHC_TCP ? memory.data(ROHC_TCP_FLOWS * RECEIVER_BYTES, 4) : 0;
 /** Every packet is read into this flow, which replaces the context's only once it is verified. */
-export const DRAFT = memory.data(HAS_ROHC_TCP ? FLOW_BYTES + DRAFT_SPARE_BYTES : 1, HAS_ROHC_TCP ? 4 : 1);
+export const DRAFT: usize = HAS_ROHC_TCP ? memory.data(FLOW_BYTES + DRAFT_SPARE_BYTES, 4) : 0;
 
 /** A TCP flow has no SSRC or SPI, so `source` is free to say where its receiver is. */
 export function receiverOf(context: Context): Receiver {

@@ -4,7 +4,6 @@ import { load8, load16, load32, store8, store16, store32 } from "../../../../bas
 import { Reader, Writer } from "../../../../base/cursor";
 import { HAS_ROHC_TCP } from "../../../../config";
 import { Tcp } from "../../../../wire/tcp";
-import { decodeLsb } from "../../encoding/lsb";
 import { TcpFlow } from "../flow";
 import { ttlOf } from "../headers";
 import { Plan } from "./coder";
@@ -18,6 +17,11 @@ export class Format {
   rows: Row;
   /** Bit N for Field N. */
   fields: u16;
+  /** The same, with the fields that a scaled one stands in for. */
+  updated: u16;
+  /** The discriminator in its place in the first octet, and its bits there. */
+  pattern: u8;
+  mask: u8;
   crcBits: u8;
   octets: u8;
 
@@ -32,8 +36,8 @@ export class Format {
 
 export const NO_FORMAT = changetype<Format>(0);
 export const FORMATS_IN_SET: u32 = FIRST_SEQ_FORMAT;
-const formats = memory.data(HAS_ROHC_TCP ? FORMAT_COUNT * offsetof<Format>() : 1, HAS_ROHC_TCP ? 4 : 1);
-const values = memory.data(HAS_ROHC_TCP ? FIELD_COUNT * 4 : 1, HAS_ROHC_TCP ? 4 : 1);
+const formats: usize = HAS_ROHC_TCP ? memory.data(FORMAT_COUNT * offsetof<Format>(), 4) : 0;
+const values: usize = HAS_ROHC_TCP ? memory.data(FIELD_COUNT * 4, 4) : 0;
 
 function get(field: Field): u32 {
   return load<u32>(values + field * 4);
@@ -49,12 +53,17 @@ export function indexFormats(): void {
     format.rows = row;
     format.fields = 0;
     let bits: u32 = row.width;
+    format.pattern = u8(u32(row.argument) << (8 - bits));
+    format.mask = u8(u32(0xff00) >> bits);
     for (row = row.next; row.field != Field.Discriminator; row = row.next) {
       format.fields |= u16(1) << u16(row.field);
       if (row.field == Field.Crc) format.crcBits = row.width;
       bits += row.width;
     }
     format.octets = u8(bits / 8);
+    format.updated = format.fields;
+    if (format.has(Field.SeqScaled)) format.updated |= 1 << u16(Field.Seq);
+    if (format.has(Field.AckScaled)) format.updated |= 1 << u16(Field.Ack);
   }
 }
 
@@ -67,7 +76,7 @@ export function firstFormat(flow: TcpFlow): Format {
 export function formatOf(flow: TcpFlow, first: u32): Format {
   let format = firstFormat(flow);
   for (let left = FORMATS_IN_SET; left > 0; left--, format = format.next) {
-    if (first >> (8 - u32(format.rows.width)) == format.rows.argument) return format;
+    if ((first & format.mask) == format.pattern) return format;
   }
   return NO_FORMAT;
 }
@@ -99,7 +108,7 @@ function writeRows(format: Format): void {
   Writer.at = at;
 }
 
-/** A field without a reference comes out right in as many low bits as it has. */
+/** Decodes lsb() in place: it is the inner loop of every packet. */
 function readRows(format: Format, first: u32): void {
   if (Reader.left() + 1 < format.octets) {
     Reader.fail();
@@ -112,7 +121,10 @@ function readRows(format: Format, first: u32): void {
     const width: u32 = row.width;
     for (; held < width; held += 8) word = (word << 8) | load8(at++);
     held -= width;
-    put(row.field, decodeLsb(word >> held, width, get(row.field), row.argument));
+    const field: u32 = row.field;
+    const mask: u32 = (1 << width) - 1;
+    const lowest = field >= u32(Field.Msn) ? get(field) - row.argument : 0;
+    put(field, lowest + (((word >> held) - lowest) & mask));
   }
   Reader.at = at;
 }
@@ -137,7 +149,7 @@ export function readBaseHeader(flow: TcpFlow, format: Format, first: u32): void 
   takeFields(flow, format);
   readRows(format, first);
   Plan.crcBits = format.crcBits;
-  Plan.crc = get(Field.Crc) & ((1 << Plan.crcBits) - 1);
+  Plan.crc = get(Field.Crc);
   flow.msn = u16(get(Field.Msn));
   flow.seqScaled = get(Field.SeqScaled);
   if (flow.isSequential) flow.idOffset = get(Field.IpId);
@@ -146,11 +158,11 @@ export function readBaseHeader(flow: TcpFlow, format: Format, first: u32): void 
   store32(tcp + Tcp.SEQUENCE, get(Field.Seq));
   store32(tcp + Tcp.ACKNOWLEDGMENT, ack);
   if (format.has(Field.Window)) store16(tcp + Tcp.WINDOW, get(Field.Window));
-  const flags = (load8(tcp + Tcp.FLAGS) & Tcp.ECN_FLAGS) | Tcp.ACK | (get(Field.Psh) & 1 ? Tcp.PSH : 0);
+  const flags = (load8(tcp + Tcp.FLAGS) & Tcp.ECN_FLAGS) | Tcp.ACK | (get(Field.Psh) ? Tcp.PSH : 0);
   store8(tcp + Tcp.FLAGS, flags);
   if (!format.has(Field.Rsf)) return;
-  store8(tcp + Tcp.FLAGS, flags | rsfFlags(get(Field.Rsf) & 3));
+  store8(tcp + Tcp.FLAGS, flags | rsfFlags(get(Field.Rsf)));
   store8(ttlOf(flow.inner), get(Field.Ttl));
-  flow.ecnUsed = (get(Field.EcnUsed) & 1) != 0;
-  if (get(Field.ListPresent) & 1) codeOptionList(flow);
+  flow.ecnUsed = get(Field.EcnUsed) != 0;
+  if (get(Field.ListPresent)) codeOptionList(flow);
 }

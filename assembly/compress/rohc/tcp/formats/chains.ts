@@ -1,4 +1,5 @@
 // The static, dynamic, replicate and irregular chains (RFC 6846 section 6.2).
+
 import { Reader } from "../../../../base/cursor";
 import { ROHC_FAST_PATH, ROHC_IP_HEADERS } from "../../../../config";
 import { IpProtocol, isTunnel } from "../../../../wire/ip";
@@ -13,6 +14,7 @@ import {
 } from "./extensions";
 import { codeIpDynamic, codeIpIrregular, codeIpReplicate, codeIpStatic } from "./ip";
 import { codeTcpDynamic, codeTcpIrregular, codeTcpReplicate, codeTcpStatic } from "./segment";
+import { hasUsualChain, readUsualChain, writeUsualChain } from "./usual";
 
 const VERSION_FLAG: u32 = 0x80;
 
@@ -69,8 +71,12 @@ export function codeDynamicChain(flow: TcpFlow): void {
 }
 
 export function codeIrregularChain(flow: TcpFlow): void {
-  // The fast path: a lone header with a sequential IP-ID has an empty item.
-  if (!(ROHC_FAST_PATH && flow.isSequential && flow.isPlain)) codeLeadingItems(flow, false);
+  if (ROHC_FAST_PATH && hasUsualChain(flow)) {
+    if (Coder.isReading) readUsualChain(flow.tcp);
+    else writeUsualChain(flow.tcp);
+    return;
+  }
+  codeLeadingItems(flow, false);
   codeTcpIrregular(flow);
 }
 

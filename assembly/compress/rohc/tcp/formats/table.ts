@@ -2,12 +2,13 @@
 
 export enum Field {
   Discriminator,
-  Msn,
   Psh,
   Crc,
   Rsf,
   ListPresent,
   EcnUsed,
+  /** This field and those after it have a reference. */
+  Msn,
   Ttl,
   /** This field and those after it are sent against the compressor's window. */
   IpId,
