@@ -80,13 +80,18 @@ function hasRoomFor(profile: Profile, cid: u32): bool {
   return !isTcp(profile) || senderFor(contextAt(cid)) != NO_SENDER;
 }
 
+function isLive(context: Context): bool {
+  if (isTcp(context.flow.profile) && (context.packets == 0 || senderOf(context).isClosing)) return false;
+  return Clock.since(context.pace.lastAt) < IDLE_MS && uses - context.lastUse < IDLE_USES;
+}
+
 function isRunning(context: Context): bool {
-  if (isTcp(context.flow.profile) && senderOf(context).isClosing) return false;
-  return (
-    context.packets >= RUNNING_PACKETS &&
-    Clock.since(context.pace.lastAt) < IDLE_MS &&
-    uses - context.lastUse < IDLE_USES
-  );
+  return context.packets >= RUNNING_PACKETS && isLive(context);
+}
+
+/** Connections that start together would otherwise evict each other before any of them runs. */
+function isSparedBy(profile: Profile, context: Context): bool {
+  return isRunning(context) || (isTcp(profile) && isTcp(context.flow.profile) && isLive(context));
 }
 
 /** CID 0 costs no byte. RTCP leaves it free for the call that it belongs to. */
@@ -105,7 +110,7 @@ function victimCid(profile: Profile): u32 {
   let highest: u32 = 0;
   for (let cid: u32 = 0; cid <= highestCid(); cid++) {
     const context = contextAt(cid);
-    const isSpared = isRunning(context) || (context.flow.profile == Profile.Uncompressed && !mayEvictRunning);
+    const isSpared = isSparedBy(profile, context) || (context.flow.profile == Profile.Uncompressed && !mayEvictRunning);
     const score = min(uses - context.lastUse, 0x3fffffff) + (isSpared ? 1 : 0x40000000);
     if (score <= highest || (isSpared && !mayEvictRunning) || !hasRoomFor(profile, cid)) continue;
     highest = score;
@@ -231,7 +236,8 @@ export function contextFor(profile: Profile): Context {
     if (context.key != key) continue;
     if (isFlowOf(context, profile)) return use(context, profile);
     // A socket's other datagrams, such as RTCP, need not wait because it has an RTP flow.
-    if (hasRtp(profile) || context.flow.profile == profile) isSocketNew = false;
+    // Nor need a connection whose flow label changes after its SYN.
+    if (hasRtp(profile) || (context.flow.profile == profile && !isTcp(profile))) isSocketNew = false;
   }
   return admit(profile, isSocketNew);
 }

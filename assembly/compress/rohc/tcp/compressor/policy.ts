@@ -37,6 +37,7 @@ export function chainsDue(context: Context, sender: Sender, mayUseIr: bool): u32
   if (refresh != 0) return refresh;
   if (!hasRsfIndex(load8(Header.transport + Tcp.FLAGS))) return Change.DYNAMIC;
   // A decompressor that relies on the checksum takes a wrong one only from a dynamic chain.
-  if (sender.checksumDuty == 0 || checksumHolds()) return 0;
+  sender.hasSoundChecksum = sender.checksumDuty != 0 && checksumHolds();
+  if (sender.checksumDuty == 0 || sender.hasSoundChecksum) return 0;
   return Tcp.isOffloaded(Header.ip(0), Header.transport, u32(Header.payloadEnd - Header.payload)) ? 0 : Change.DYNAMIC;
 }

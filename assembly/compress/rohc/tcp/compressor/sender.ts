@@ -19,7 +19,7 @@ export class Sender {
   ecnQuiet: u8;
   /** Packets until no reference is left at which the decompressor relies on the TCP checksum. */
   checksumDuty: u8;
-  /** The last dynamic chain had a right TCP checksum. */
+  /** The packet at hand leaves a decompressor relying on the checksum, or may. */
   hasSoundChecksum: bool;
   hasTimestamp: bool;
   /** No header has been observed yet. */
