@@ -220,6 +220,7 @@ export function observe(sender: Sender): void {
   const ip = Header.ip(0);
   let changes = observeInnerIp(sender, ip) | observeTcp(sender) | observeOptions(flow);
   if (!flow.isPlain) changes |= observeOthers(flow);
+  if (changes & Change.OUTER_TTL) sender.hasNewOuterTtl = true;
   changes |= settleEcn(sender, (changes & Change.ECN) != 0);
   sender.window.mark(changes);
   sender.isNew = false;

@@ -87,6 +87,7 @@ export function noteTcpSent(context: Context): void {
   context.pace.lastAt = Clock.now;
   if (Plan.has(Change.STATIC | Change.DYNAMIC)) {
     context.dynamicAt = Clock.now;
+    sender.hasNewOuterTtl = false;
     sender.hasSoundChecksum = checksumHolds();
   }
   if (Plan.has(Change.STATIC)) {

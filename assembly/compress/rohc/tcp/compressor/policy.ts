@@ -36,6 +36,8 @@ export function chainsDue(context: Context, sender: Sender, mayUseIr: bool): u32
   const refresh = context.flow.mode == RohcMode.Unidirectional ? refreshDue(context, sender, mayUseIr) : 0;
   if (refresh != 0) return refresh;
   if (!hasRsfIndex(load8(Header.transport + Tcp.FLAGS))) return Change.DYNAMIC;
+  // rohc-lib forgets an outer TTL that only irregular chains have carried.
+  if (sender.hasNewOuterTtl && !(sender.window.pending & Change.OUTER_TTL)) return Change.DYNAMIC;
   // A decompressor that relies on the checksum takes a wrong one only from a dynamic chain.
   sender.hasSoundChecksum = sender.checksumDuty != 0 && checksumHolds();
   if (sender.checksumDuty == 0 || sender.hasSoundChecksum) return 0;

@@ -29,6 +29,10 @@ export class Sender {
   mayReplicate: bool;
   /** The packet at hand is a retransmission or a duplicate acknowledgment. */
   isRepeating: bool;
+  /** An outer TTL has changed since the last dynamic chain. */
+  hasNewOuterTtl: bool;
+  padding8: u8;
+  padding16: u16;
 
   get window(): Window {
     return changetype<Window>(changetype<usize>(this) + offsetof<Sender>());

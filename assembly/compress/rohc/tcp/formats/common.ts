@@ -1,5 +1,5 @@
 // co_common, the base header of both sets (RFC 6846 section 8.2).
-import { load32, store32 } from "../../../../base/bytes";
+import { load32, store16, store32 } from "../../../../base/bytes";
 import { ipVersion } from "../../../../wire/ip";
 import { Ipv4 } from "../../../../wire/ipv4";
 import { Tcp } from "../../../../wire/tcp";
@@ -70,6 +70,7 @@ export function codeCommon(flow: TcpFlow): void {
   flow.msn = u16(msn);
   if (flow.isSequential && hasWholeId) Coder.pair(ip + Ipv4.ID);
   else if (flow.isSequential) flow.idOffset = Coder.lsb(offset, SHORT_ID_BITS, SHORT_ID_SHIFT);
+  else if (flow.behavior == IdBehavior.Zero) store16(ip + Ipv4.ID, 0);
   if (hasUrgentPointer) Coder.pair(tcp + Tcp.URGENT_POINTER);
   if (hasDscp) {
     setTrafficClass(ip, (Coder.bits(trafficClass(ip) >> 2, 6) << 2) | (trafficClass(ip) & 3));
