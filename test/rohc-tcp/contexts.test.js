@@ -161,6 +161,14 @@ describe("without feedback", () => {
   });
 });
 
+test("a change of the outer TTL rides in four irregular chains, and one IR-DYN packet ends it", () => {
+  const channel = new Channel();
+  const packet = (n) => ipv4({ ttl: n < 10 ? 64 : 63 }, ipv4({ id: n + 1 }, tcp({}))).build();
+  const types = Array.from({ length: 16 }, (_, n) => typeOf(channel.carry(packet(n))));
+  assert.deepEqual(types.slice(10, 15), [0xfb, 0xfb, 0xfb, 0xfb, Type.IrDyn]);
+  assert.ok(types[15] < 0xe0);
+});
+
 describe("wrong checksums", () => {
   const wrong = (n) => ipv4({ id: 100 + n }, withWrongChecksum(tcp({ seq: 1000 + 10 * n, ack: 5000 }))).build();
 

@@ -75,14 +75,23 @@ test("EOL's padding may be counted in bits or in octets", () => {
 });
 
 /** tcp_replicate that sends the MSN, the sequence number and 8 bits of the source port. */
-const tcpReplicate = (checksum) =>
-  join(bits("000", "01", "00", "000", "010", "00", "0"), u16(9), u32(1000), 0x41, checksum);
+const tcpReplicate = (checksum, port = 0x41) =>
+  join(bits("000", "01", "00", "000", "010", "00", "0"), u16(9), u32(1000), port, checksum);
 
 test("an IR-CR packet may overwrite its own base, and takes what it leaves out from there", () => {
   const options = join(2, 4, u16(536));
   const packet = ack(0, { from: 40001, id: 7, ttl: 3, options });
   const chain = join(bits("0000", "00", "1", "1"), 0, u16(7), 3, tcpReplicate(checksumOf(packet, 4)));
   expect(started(options, [0x01, 0xa0, u16(536)]), packet, withCrc8(Type.IrCr, crc7(packet), chain));
+});
+
+test("a replicated port is read as rohc-lib means it if the RFC's reading fails the CRC", () => {
+  const packet = ack(0, { from: 0x9cff, id: 7 });
+  const chain = join(1, 0, u16(7), tcpReplicate(checksumOf(packet), 0xff));
+  const channel = started();
+  expect(channel, packet, withCrc8(Type.IrCr, crc7(packet), chain));
+  const lower = ack(0, { from: 0x9c01, id: 7 });
+  expect(channel, lower, withCrc8(Type.IrCr, crc7(lower), 1, 0, u16(7), tcpReplicate(checksumOf(lower), 0x01)));
 });
 
 test("an IR-CR packet may change the length of an extension header", () => {

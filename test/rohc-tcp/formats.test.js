@@ -151,6 +151,11 @@ describe("chains", () => {
     assert.equal(irregular(rested), hexOf(rested.checksum));
   });
 
+  test("an IP-ID that turns to zero is left out", () => {
+    const f = send(LAST, (n) => ({ id: n < 10 ? 100 + n : 0, options: timestamp(n, n) }));
+    assert.equal(f.written, hexOf(join(bits(...BASE_HEADERS.rnd_2[1](f)), f.checksum, LAST, LAST)));
+  });
+
   test("a random IP-ID stands in the irregular chain, and a byte-swapped one does not", () => {
     const random = send(LAST, (n) => ({ id: (n * 20011) & 0xffff }));
     assert.equal(random.written.slice(4), hexOf(join(u16(LAST * 20011), random.checksum)));

@@ -33,6 +33,7 @@ for (const name of ["mqtt-v4", "mqtt-v6", "keystrokes-v4-no-options", "download-
       const start = name === "download-v4" ? 60 : 100;
       const optimistic = withOutages(packets, start, length, RohcMode.Optimistic);
       assert.deepEqual([optimistic.failedChecksum, optimistic.longestRefusal <= 1], [0, true], `${length}`);
+      assert.ok(optimistic.wrong <= 2, `${length}: ${optimistic.wrong} with a wrong IP-ID`);
       assert.equal(withOutages(packets, start, length, RohcMode.Unidirectional).failedChecksum, 0, `${length}`);
     }
   });

@@ -4,7 +4,7 @@
 // eight. So a flow whose TCP checksums are right has each of them checked.
 
 import { Counter } from "../../../../abi";
-import { load8, store8, store32 } from "../../../../base/bytes";
+import { load8, load32, store8, store32 } from "../../../../base/bytes";
 import { Reader } from "../../../../base/cursor";
 import { Tcp } from "../../../../wire/tcp";
 import { Context } from "../../decompressor/context";
@@ -25,6 +25,7 @@ import {
   draftChecksumHolds,
   isInDoubt,
   refuseTcp,
+  requestDynamicChain,
 } from "./outcome";
 import { Receiver, receiverOf } from "./receiver";
 import { repairMsn } from "./repair";
@@ -81,6 +82,23 @@ function isConfirmed(context: Context, receiver: Receiver): bool {
   return context.hasSoundChecksum && !draft().isSequential;
 }
 
+/**
+ * An outage can wrap the MSN to a likely value and pass the CRC-3. The IP-ID is then wrong, unseen by
+ * the checksum, and stays so for many packets. What shows is that TCP has moved on too far.
+ */
+function hintsAtOutage(context: Context, receiver: Receiver): bool {
+  const old = receiver.flow.tcp;
+  const tcp = draft().tcp;
+  const step = (u32(draft().msn) - context.flow.sn) & 0xffff;
+  const sent = max<i32>(Tcp.sequence(tcp) - Tcp.sequence(old), 0);
+  const acknowledged = max<i32>(load32(tcp + Tcp.ACKNOWLEDGMENT) - load32(old + Tcp.ACKNOWLEDGMENT), 0);
+  const advance = u32(sent) + u32(acknowledged);
+  const usual: u32 = receiver.advance;
+  if (step != 1) return advance > 2 * step * usual;
+  receiver.advance = u16(min<u32>(max(advance, usual - (usual >> 4)), 0xffff));
+  return u32(sent) > u32(receiver.payloadSize) + 1;
+}
+
 /** One or two refused packets may have been damaged themselves, and must not touch the context. */
 function isRepairable(context: Context): bool {
   return context.failures > 1 && context.hasSoundChecksum && draft().isSequential && draftChecksumHolds();
@@ -94,6 +112,8 @@ export function restoreTcpCompressed(context: Context, first: u32): i32 {
   if (!readCompressed(first)) return refuseTcp(context, Counter.DropRohcMalformed, AckType.Nack);
   const isCrcRight = passesCrc(receiver, first);
   const isRight = isCrcRight && isConfirmed(context, receiver);
+  if (isRight && context.isHeard && draft().isSequential && hintsAtOutage(context, receiver) && Plan.crcBits == 3)
+    requestDynamicChain(context);
   if (isRight || isRepairable(context)) {
     if (Plan.hasList) retireItems(receiver.flow, receiver.table, receiver.table);
     if (isRight || repairMsn(receiver)) return deliverDraft(context, receiver);

@@ -10,7 +10,7 @@ import { Tcp } from "../../../../wire/tcp";
 import { Context } from "../../decompressor/context";
 import { acknowledge, refuse } from "../../decompressor/replies";
 import { AckType } from "../../formats/feedback";
-import { recastAsTcp } from "../../outbox";
+import { postFeedback, recastAsTcp } from "../../outbox";
 import { TcpFlow } from "../flow";
 import { Coder, Plan } from "../formats/coder";
 import { Known } from "../formats/options";
@@ -55,6 +55,13 @@ export function refuseTcp(context: Context, reason: Counter, ackType: AckType): 
   return result;
 }
 
+/** A NACK for a packet that is delivered all the same. */
+export function requestDynamicChain(context: Context): void {
+  const feedback = postFeedback(context.cid, AckType.Nack);
+  feedback.isTcp = true;
+  feedback.sn = draft().msn;
+}
+
 /** The profile has no modes, so all that the setting decides is whether feedback is sent. */
 export function acknowledgeTcp(context: Context): void {
   context.flow.mode = u8(setting(Setting.RohcMode));
@@ -73,6 +80,7 @@ export function commitDraft(context: Context, receiver: Receiver): void {
     flow.seqResidue = seq % payloadSize;
   }
   receiver.flow.copyFrom(flow);
+  receiver.payloadSize = u16(payloadSize);
   context.flow.sn = flow.msn;
 }
 

@@ -21,6 +21,9 @@ export class Receiver {
   possibleWraps: u16;
   witnesses: u8;
   padding: u8;
+  payloadSize: u16;
+  /** The most that the sequence and acknowledgment numbers have lately advanced with one packet. */
+  advance: u16;
 
   get flow(): TcpFlow {
     return changetype<TcpFlow>(changetype<usize>(this) + offsetof<Receiver>());

@@ -1,4 +1,5 @@
 // IR, IR-DYN and IR-CR packets (RFC 6846 sections 7.1 and 7.2, RFC 4164 section 3.4).
+
 import { Counter } from "../../../../abi";
 import { load8 } from "../../../../base/bytes";
 import { Reader } from "../../../../base/cursor";
@@ -16,6 +17,7 @@ import { FLOW_BYTES } from "../flow";
 import { codeDynamicChain, codeReplicateChain, codeStaticChain } from "../formats/chains";
 import { Coder } from "../formats/coder";
 import { HAS_BASE_CID, IR_CR } from "../formats/refresh";
+import { keepHighOctets } from "../formats/segment";
 import { hasStaticChain } from "../headers";
 import { emptyTable, retireItems } from "../items";
 import {
@@ -84,7 +86,9 @@ function restoreReplicated(context: Context, crcAt: usize): i32 {
   codeReplicateChain(draft(), base.flow);
   const result = checkChains(context, crcAt);
   if (result != 0) return result;
-  if (tcpHeaderCrc(draft(), 7) == (octet & ~HAS_BASE_CID)) return accept(context, base);
+  const crc = octet & ~HAS_BASE_CID;
+  if (tcpHeaderCrc(draft(), 7) != crc) keepHighOctets(draft(), base.flow);
+  if (tcpHeaderCrc(draft(), 7) == crc) return accept(context, base);
   return refuseTcp(context, Counter.DropRohcBadCrc, AckType.StaticNack);
 }
 

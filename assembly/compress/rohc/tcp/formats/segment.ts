@@ -17,6 +17,9 @@ enum PortForm {
 
 const PORT_SHIFT: i32 = 64;
 
+let sourceForm: u32 = 0;
+let destinationForm: u32 = 0;
+
 /** rsf_index_enc, which has no index for two flags at once. */
 export function rsfIndex(flags: u32): u32 {
   return flags & Tcp.RST ? 1 : flags & Tcp.SYN ? 2 : flags & Tcp.FIN ? 3 : 0;
@@ -73,9 +76,17 @@ export function codeTcpDynamic(flow: TcpFlow): void {
   codeOptionList(flow);
 }
 
+/** rohc-lib takes port_lsb8 to keep the base's high octet, so a writer uses it where that is so too. */
 function codePortForm(port: usize, base: usize): u32 {
   const distance = load16(port) - load16(base);
-  return Coder.bits(distance == 0 ? PortForm.Static : distance + PORT_SHIFT <= 0xff ? PortForm.Lsb : PortForm.Whole, 2);
+  const isNear = distance + PORT_SHIFT <= 0xff && load8(port) == load8(base);
+  return Coder.bits(distance == 0 ? PortForm.Static : isNear ? PortForm.Lsb : PortForm.Whole, 2);
+}
+
+/** Reads the ports of the last replicate chain again, as rohc-lib means them. */
+export function keepHighOctets(flow: TcpFlow, base: TcpFlow): void {
+  if (sourceForm == PortForm.Lsb) store8(flow.tcp + Tcp.PORTS, load8(base.tcp + Tcp.PORTS));
+  if (destinationForm == PortForm.Lsb) store8(flow.tcp + Tcp.DESTINATION_PORT, load8(base.tcp + Tcp.DESTINATION_PORT));
 }
 
 function codePort(port: usize, form: u32): void {
@@ -90,8 +101,8 @@ export function codeTcpReplicate(flow: TcpFlow, base: TcpFlow): void {
   Coder.constant(0, 1);
   const hasWindow = Coder.flag(true);
   const hasList = Coder.flag(true);
-  const sourceForm = codePortForm(tcp + Tcp.PORTS, base.tcp + Tcp.PORTS);
-  const destinationForm = codePortForm(tcp + Tcp.DESTINATION_PORT, base.tcp + Tcp.DESTINATION_PORT);
+  sourceForm = codePortForm(tcp + Tcp.PORTS, base.tcp + Tcp.PORTS);
+  destinationForm = codePortForm(tcp + Tcp.DESTINATION_PORT, base.tcp + Tcp.DESTINATION_PORT);
   const hasAckStride = Coder.flag(flow.ackStride != base.ackStride);
   const hasAck = Coder.flag(true);
   const hasUrgent = Coder.flag(load16(tcp + Tcp.URGENT_POINTER) != load16(base.tcp + Tcp.URGENT_POINTER));
