@@ -38,7 +38,7 @@ function isInstalled() {
 
 if (!process.argv.includes("--installed") && !isInstalled()) run("npm", ["ci", "--include=dev", "--ignore-scripts"]);
 
-const hash = createHash("sha256");
+const hash = createHash("sha256").update(process.env.THINLINK_PREBUILD ?? "");
 for (const file of SOURCES.flatMap(filesUnder)) hash.update(file).update(textOf(file));
 const stamp = hash.digest("hex");
 

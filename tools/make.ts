@@ -24,5 +24,8 @@ if (process.argv.includes("--reference")) {
   write(projectPath("docs/reference.md"), referenceText(readAbi()));
 } else {
   write(projectPath("host/generated/abi.ts"), bindingsText(readAbi()));
-  for (const preset of prebuiltPresets()) write(prebuiltPath(preset.name), await compileCore(preset));
+  // While working on one preset, THINLINK_PREBUILD=full spares the wait for the others: they compile on first use.
+  const wanted = process.env.THINLINK_PREBUILD?.split(",");
+  for (const preset of prebuiltPresets().filter(({ name }) => wanted?.includes(name) ?? true))
+    write(prebuiltPath(preset.name), await compileCore(preset));
 }

@@ -1,7 +1,7 @@
 // The options that several commands share, and the settings that they stand for.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../tools/errors.js";
-import { DEFAULT_PRESET } from "../../tools/presets.js";
+import { DEFAULT_PRESET, readPresets } from "../../tools/presets.js";
 import { checkCombination } from "../core/combinations.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
 import { Balance, Framing, List, RohcMode, Scheme, Setting } from "../generated/abi.js";
@@ -76,7 +76,9 @@ function addSetting(text: string, settings: Settings = {}): Settings {
 }
 
 export function presetOption(): Option {
-  return new Option("--preset <name|file>", "tiny, voice, full, or a preset file").default(DEFAULT_PRESET);
+  return new Option("--preset <name|file>", `${[...readPresets().keys()].join(", ")}, or a preset file`).default(
+    DEFAULT_PRESET,
+  );
 }
 
 export function rtpPortOption(): Option {

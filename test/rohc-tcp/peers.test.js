@@ -46,7 +46,7 @@ test("by default, mqtt-v4 takes at most half of lwIP's line bytes", () => {
 });
 
 test("the tcp preset fits 16 KiB, and takes at most half of rohc-lib's instructions", needsCortexM(), () => {
-  const preset = `${ROOT}examples/presets/tcp.json`;
+  const preset = "tcp";
   const { json } = thinlink("bench", sample("mqtt-v4"), "--board", "mps2-an386", "--preset", preset, "--json");
   const { compress, decompress } = json.instructionsPerPacket;
   assert.deepEqual([json.packets.delivered, json.packets.wrong], [761, 0]);

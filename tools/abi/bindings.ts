@@ -15,7 +15,7 @@ function exportText({ name, doc, parameters, returns }: Export): string {
 
 export function bindingsText(abi: Abi): string {
   return [
-    "// Generated from assembly/abi.ts and assembly/index.ts.\n",
+    "// Generated from assembly/abi/ and assembly/index.ts.\n",
     `export const ABI_VERSION: number = ${abi.version};\n`,
     ...abi.enums.map(enumText),
     `export interface CoreExports {\n  memory: { readonly buffer: ArrayBuffer };\n${abi.exports.map(exportText).join("")}}\n`,

@@ -1,4 +1,4 @@
-// Reads the core's interface from its source: the enums of abi.ts and the exports of index.ts.
+// Reads the core's interface from its source: the enums of abi/ and the exports of index.ts.
 import { projectText } from "../project.js";
 
 export interface Member {
@@ -27,6 +27,9 @@ export interface Abi {
   enums: Enum[];
   exports: Export[];
 }
+
+/** In the order in which the reference lists them. */
+const ABI_FILES = ["index", "results", "settings", "status", "counters", "values"];
 
 /** A doc comment, and the white space after it. */
 export const DOC: string = String.raw`/\*\*((?:(?!\*/)[\s\S])*)\*/\s*`;
@@ -72,7 +75,7 @@ function readExports(source: string): Export[] {
 }
 
 export function readAbi(): Abi {
-  const source = projectText("assembly/abi.ts");
+  const source = ABI_FILES.map((name) => projectText(`assembly/abi/${name}.ts`)).join("\n");
   return {
     version: Number(/ABI_VERSION: u32 = (\d+)/.exec(source)?.[1]),
     enums: readEnums(source),

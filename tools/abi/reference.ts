@@ -35,6 +35,6 @@ function enumSection({ name, doc, members }: Enum): string {
 }
 
 export function referenceText(abi: Abi): string {
-  const intro = `# Reference\n\nInterface version ${abi.version}. \`npm run reference\` writes this page from \`assembly/abi.ts\`,\n\`assembly/index.ts\`, \`assembly/config.ts\` and \`asconfig.json\`.\n`;
+  const intro = `# Reference\n\nInterface version ${abi.version}. \`npm run reference\` writes this page from \`assembly/abi/\`,\n\`assembly/index.ts\`, \`assembly/config.ts\` and \`asconfig.json\`.\n`;
   return [intro, presetSection(), exportSection(abi), ...abi.enums.map(enumSection)].join("\n");
 }

@@ -1,0 +1,93 @@
+/** What `counter` reads. Counters wrap at 2^32. Each name that starts with Drop is a refusal. */
+export enum Counter {
+  /** IP packets that left the send queue for the line. */
+  PacketsSent = 0,
+  /** IP packets handed to the embedder. */
+  PacketsDelivered = 1,
+  /** Frames sent. */
+  FramesSent = 2,
+  /** Frames received with a good FCS. */
+  FramesReceived = 3,
+  /** Times that LCP opened. */
+  LinkUps = 4,
+  /** Times that the peer stopped answering Echo-Requests. */
+  EchoTimeouts = 5,
+  /** Times that the line was found looped back. */
+  LoopsDetected = 6,
+  /** Header bytes that a compressor took in. */
+  HeaderBytesIn = 7,
+  /** Header bytes that it put out for them. */
+  HeaderBytesOut = 8,
+  /** ROHC contexts repaired without the compressor's help. */
+  RohcRepairs = 9,
+  /** ROHC feedback elements sent. */
+  RohcFeedbackSent = 10,
+  /** ROHC feedback elements received. */
+  RohcFeedbackReceived = 11,
+  /** Refused ROHC packets that reverse decompression delivered later. */
+  RohcReversed = 12,
+  /** A frame's FCS was wrong. */
+  DropBadFcs = 13,
+  /** A frame was too short to hold an FCS and a protocol. */
+  DropRuntFrame = 14,
+  /** A frame or the packet in it was longer than the preset's limit. */
+  DropLongFrame = 15,
+  /** The sender aborted a frame. */
+  DropAbortedFrame = 16,
+  /** A frame had a protocol that is unknown or was not negotiated. */
+  DropUnknownProtocol = 17,
+  /** A packet came or was due to leave while its protocol was not open. */
+  DropNotOpen = 18,
+  /** A control packet was malformed or answered no request of ours. */
+  DropBadControl = 19,
+  /** The control queue had no room for a packet. */
+  DropControlQueueFull = 20,
+  /** A frame held no IP packet of the version it named. */
+  DropNotIp = 21,
+  /** A VJ packet was malformed or named a slot that is not in use. */
+  DropVjMalformed = 22,
+  /** A VJ packet relied on one that was lost. */
+  DropVjTossed = 23,
+  /** A ROHC packet was cut short or broke its format. */
+  DropRohcMalformed = 24,
+  /** A ROHC packet had no context, or only a damaged one. */
+  DropRohcNoContext = 25,
+  /** A ROHC header failed its CRC. */
+  DropRohcBadCrc = 26,
+  /** A ROHC packet followed a gap, and its header could not be confirmed. */
+  DropRohcUnconfirmed = 27,
+  /** A ROHC packet had a profile that is not in use. */
+  DropRohcProfile = 28,
+  /** A ROHC packet needed a higher CID, more IP headers or longer lists than the preset has. */
+  DropRohcNoRoom = 29,
+  /** ROHC segments did not make a whole packet within the MRRU. */
+  DropRohcSegment = 30,
+  /** ROHC feedback was malformed, failed its CRC or had no context. */
+  DropRohcFeedback = 31,
+  /** Times that either end failed to prove itself. */
+  AuthFailures = 32,
+  /** Times that a line was ended because it leads to another peer, or has other terms, than the bundle. */
+  BundleMismatches = 33,
+  /** Packets that went ahead of one that had begun to leave. */
+  Interruptions = 34,
+  /** Frames that numbered mode sent again. */
+  Retransmissions = 35,
+  /** Times that numbered mode gave a line up. */
+  NumberedResets = 36,
+  /** A gap in sequence numbers showed that fragments were lost. */
+  DropLostFragment = 37,
+  /** A fragment came late, or without its packet's beginning. */
+  DropStrayFragment = 38,
+  /** A fragment was cut short, or named a class or level that was not negotiated. */
+  DropBadFragment = 39,
+  /** There was no room to keep a fragment. */
+  DropReassemblyFull = 40,
+  /** A numbered frame was not the next one. The peer sends it again. */
+  DropOutOfSequence = 41,
+  /** A numbered frame had a wrong address, control field or acknowledgement. */
+  DropBadNumbered = 42,
+  /** A QOSPPP stream packet was cut short, or its stream is not set up. */
+  DropBadStream = 43,
+}
+
+export const COUNTER_COUNT: u32 = Counter.DropBadStream + 1;

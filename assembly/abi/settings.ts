@@ -1,0 +1,140 @@
+/** What `set` changes and `get` reads. Negotiated settings apply from the next negotiation. */
+export enum Setting {
+  /** The longest packet to receive. Default 1500, or the preset's limit if that is less. */
+  Mru = 0,
+  /** The control characters that the peer must escape, one bit each. Default 0. */
+  Accm = 1,
+  /** 1 negotiates address, control and protocol field compression. Default 1. */
+  FieldCompression = 2,
+  /** Milliseconds before an unanswered request is repeated. Default 3000. */
+  RestartMs = 3,
+  /** Configure-Requests sent before giving up. Default 10. */
+  MaxConfigure = 4,
+  /** Terminate-Requests sent before giving up. Default 2. */
+  MaxTerminate = 5,
+  /** Configure-Naks sent before they turn into Configure-Rejects. Default 5. */
+  MaxFailure = 6,
+  /** Milliseconds of silence from the peer before an Echo-Request; 0 sends none. Default 10000. */
+  EchoMs = 7,
+  /** Unanswered Echo-Requests in a row that restart the link. Default 5. */
+  EchoFailures = 8,
+  /** Milliseconds before a link that ended tries again; 0 waits for the peer. Default 3000. */
+  HoldoffMs = 9,
+  /** 1 runs IPCP. Default 1. */
+  Ipv4 = 10,
+  /** 1 runs IPv6CP. Default 1. */
+  Ipv6 = 11,
+  /** Our IPv4 address, first octet highest; 0 asks the peer for one. Default 0. */
+  LocalAddress = 12,
+  /** The IPv4 address to give the peer; 0 takes the peer's word. Default 0. */
+  PeerAddress = 13,
+  /** 1 asks the peer for DNS servers. Default 0. */
+  RequestDns = 14,
+  /** The primary DNS server to give a peer that asks; 0 for none. Default 0. */
+  OfferDns1 = 15,
+  /** The secondary DNS server to give a peer that asks; 0 for none. Default 0. */
+  OfferDns2 = 16,
+  /** First half of our IPv6 interface identifier. With both halves 0 it is random. Default 0. */
+  InterfaceIdHigh = 17,
+  /** Second half of our IPv6 interface identifier. Default 0. */
+  InterfaceIdLow = 18,
+  /** The compression schemes to use, as a sum of Scheme members. Default: all in the preset. */
+  Schemes = 19,
+  /** The RohcMode that our decompressor asks for. May change at any time. Default Optimistic. */
+  RohcMode = 20,
+  /** 1 sends large CIDs. A stand-alone codec needs the same value at both ends. Default 0. */
+  RohcLargeCids = 21,
+  /** The highest CID. Default 15, or the preset's limit if that is less. */
+  RohcMaxCid = 22,
+  /** The ROHC profiles to use: bit N for profile N. Default: all but the link-layer assisted. */
+  RohcProfiles = 23,
+  /** Packets that carry each change, so one fewer may be lost in a row. Default 4. */
+  RohcRepeats = 24,
+  /** U-mode refreshes a whole context after this many packets, its dynamic part four times as often. Default 1024. */
+  RohcRefreshPackets = 25,
+  /** The same in milliseconds. Default 20000. */
+  RohcRefreshMs = 26,
+  /** MRRU: the longest segmented packet, with its CRC; 0 forbids segments. Default 0. */
+  RohcMrru = 27,
+  /** CLOCK_RESOLUTION of `tick` in milliseconds; 0 if it is no real clock. Default 1. */
+  RohcClockMs = 28,
+  /** The line's worst jitter in milliseconds; above 0 at both ends, RTP timestamps are timer-based. Default 0. */
+  RohcJitterMs = 29,
+  /** REVERSE_DECOMPRESSION_DEPTH in packets. Default 0. */
+  RohcReverseDepth = 30,
+  /** NO_OF_PACKET_SIZES_ALLOWED, chosen from the list RohcPayloadSizes; 0 for no limit. Default 0. */
+  RohcPacketSizeCount = 31,
+  /** LARGE_PACKETS_ALLOWED: 1 sends a packet above every listed size whole, 0 segments it. Default 0. */
+  RohcLargePackets = 32,
+  /** ALWAYS_PAD: 1 starts every packet that has a header with a padding octet. Default 0. */
+  LlaAlwaysPad = 33,
+  /** VERIFICATION_PERIOD: at least one packet in this many has a header; 0 for no rule. Default 0. */
+  LlaVerificationPeriod = 34,
+  /** The methods by which the peer must prove itself, as a sum of Auth members; 0 lets any peer in. Default 0. */
+  RequireAuth = 35,
+  /** The methods by which we prove ourselves, once we have a Name or a Secret. Default: both. */
+  AllowAuth = 36,
+  /** The framings to offer and accept, as a sum of Framing members. Slip stands alone. Slip and Qosppp are fixed once the link is started. Default: all in the preset but those two. */
+  Framings = 37,
+  /** 1 asks the peer to send a 32-bit FCS. Default 0. */
+  Fcs32 = 38,
+  /** The lines of the bundle, numbered from 0. Fixed once the link is started. Default 1. */
+  Lines = 39,
+  /** 1 asks for multilink headers with 12-bit sequence numbers, 0 for 24-bit ones. Default 0. */
+  ShortSequence = 40,
+  /** Our endpoint discriminator, as a locally assigned address; 0 sends none. Default: random. */
+  EndpointId = 41,
+  /** 1 asks the peer to let class numbers stand for protocol numbers. Default 1. */
+  PrefixElision = 42,
+  /** Milliseconds for which one multilink fragment may hold a line. Default 25. */
+  DelayBudgetMs = 43,
+  /** The most milliseconds by which one line of a bundle lags another. Default 1000. */
+  ReorderMs = 44,
+  /** The Balance that we ask of the peer. Default Off. */
+  Balance = 45,
+  /** Above 0, asks for numbered mode with this window: up to 7 is modulo 8, up to 127 modulo 128. Default 0. */
+  Window = 46,
+  /** Numbered mode's wait for an acknowledgement; 0 takes two longest frames at the line's rate, and 100 ms. Default 0. */
+  T1Ms = 47,
+  /** Milliseconds of silence before numbered mode polls the peer; at least twice T1 is used. Default 30000. */
+  T3Ms = 48,
+  /** Times that numbered mode tries again without progress before it restarts the line. Default 10. */
+  N2 = 49,
+  /** The size of the FCS on the QOSPPP streams that we send: 0, 1 or 2. Default 2. */
+  StreamFcsBytes = 50,
+  /** Code point: QOSPPP's LCP option. Default 85. */
+  QosOption = 51,
+  /** Code point: the protocol that sets QOSPPP streams up. Default 0x80E1. */
+  StreamProtocol = 52,
+  /** Code point: the first QOSPPP stream's protocol ID, odd and at most 0xEF. The others follow at steps of 2. Default 0xE1. */
+  FirstStreamId = 53,
+  /** Code point: link balancing's No-Fragmentation option. Default 240. */
+  NoFragmentationOption = 54,
+  /** Code point: link balancing's No-MP-Headers option. Default 241. */
+  NoHeadersOption = 55,
+}
+
+/** Settings that hold up to 8 values. `append` adds one and `item` reads one. */
+export enum List {
+  /** UDP ports that carry RTP, to spare its recognition. */
+  RtpPorts = 0,
+  /** PACKET_SIZES_ALLOWED: ROHC packets are padded or segmented to these sizes. */
+  RohcPacketSizes = 1,
+  /** PAYLOAD_SIZES: the payload sizes to expect, commonest first. */
+  RohcPayloadSizes = 2,
+  /** PACKET_SIZES_USED. Read only. */
+  RohcPacketSizesUsed = 3,
+  /** PREFERRED_PACKET_SIZES that only packets without a header may have. */
+  LlaNoHeaderSizes = 4,
+  /** PREFERRED_PACKET_SIZES that only packets with a header may have. */
+  LlaHeaderSizes = 5,
+  /** TCP and UDP ports whose packets are RealTime, whatever their DSCP. */
+  RealTimePorts = 6,
+  /** Ports whose packets are Interactive. */
+  InteractivePorts = 7,
+  /** Ports whose packets are Bulk. */
+  BulkPorts = 8,
+}
+
+export const SETTING_COUNT: u32 = Setting.NoHeadersOption + 1;
+export const LIST_COUNT: u32 = List.BulkPorts + 1;

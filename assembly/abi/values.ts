@@ -1,0 +1,159 @@
+/** The phases of RFC 1661 section 3.2. */
+export enum Phase {
+  /** The link is closed, has no line, or waits to try again. */
+  Dead = 0,
+  /** LCP is negotiating. */
+  Establish = 1,
+  /** LCP is open, and a network protocol is still negotiating. */
+  Network = 2,
+  /** Every network protocol has opened or given up. */
+  Running = 3,
+  /** LCP is closing. */
+  Terminate = 4,
+  /** LCP is open, and authentication or the start of numbered mode is under way. */
+  Authenticate = 5,
+}
+
+/** Compression schemes, one bit each. */
+export enum Scheme {
+  /** Van Jacobson TCP/IP compression (RFC 1144). */
+  Vj = 1,
+  /** Robust Header Compression (RFC 5795). */
+  Rohc = 2,
+}
+
+/** Ways to put packets on a line, one bit each. */
+export enum Framing {
+  /** Whole packets in HDLC-like frames (RFC 1662). Every PPP link can fall back to it. */
+  Hdlc = 1,
+  /** SLIP (RFC 1055) in place of PPP; with Scheme Vj it is CSLIP. */
+  Slip = 2,
+  /** Multilink (RFC 1990). */
+  Mp = 4,
+  /** Multi-class multilink (RFC 2686). */
+  Mcml = 8,
+  /** Suspend and resume with compact fragments (RFC 2687). */
+  Compact = 16,
+  /** Suspend and resume with extended compact fragments (RFC 2687). */
+  Extended = 32,
+  /** QOSPPP's pre-emption (draft-ietf-issll-framing-ext-00). */
+  Qosppp = 64,
+}
+
+/** What a bundle's receiver cannot do (draft-ietf-pppext-lbd-03). */
+export enum Balance {
+  /** It takes fragments. */
+  Off = 0,
+  /** It takes multilink headers, but only on whole packets. */
+  NoFragmentation = 1,
+  /** It takes no multilink headers, so each flow keeps to one line. */
+  NoHeaders = 2,
+}
+
+/** How urgent a packet is. A preset with fewer classes merges Interactive, then RealTime, into Bulk. */
+export enum TrafficClass {
+  /** The link chooses, by the port lists, then the DSCP, then by recognising RTP. */
+  Auto = 0,
+  /** It gives way to the others. */
+  Bulk = 1,
+  /** It goes before Bulk. */
+  Interactive = 2,
+  /** It goes before all but PPP's own packets. */
+  RealTime = 3,
+}
+
+/** Authentication methods, one bit each. */
+export enum Auth {
+  /** PAP (RFC 1334), which sends the secret as it is. */
+  Pap = 1,
+  /** CHAP with MD5 (RFC 1994). */
+  Chap = 2,
+}
+
+/** What authentication needs. No call reads these back. */
+export enum Credential {
+  /** Our name. */
+  Name = 0,
+  /** The secret that proves it. */
+  Secret = 1,
+  /** The name that the peer must give. Unset, any name will do. */
+  PeerName = 2,
+  /** The secret that the peer must know. Unset, no peer passes. */
+  PeerSecret = 3,
+  /** Random bytes, new at each start, that make our CHAP challenges unpredictable. */
+  Entropy = 4,
+}
+
+/** ROHC's modes of operation, with their values on the wire. */
+export enum RohcMode {
+  /** No feedback; contexts are refreshed periodically. */
+  Unidirectional = 1,
+  /** Feedback asks for repairs. */
+  Optimistic = 2,
+  /** Only acknowledged headers are references. */
+  Reliable = 3,
+}
+
+/** What a compressed packet is: its PPP protocol number, where it has one. */
+export enum Protocol {
+  /** ROHC with small CIDs. */
+  RohcSmallCid = 0x0003,
+  /** ROHC with large CIDs. */
+  RohcLargeCid = 0x0005,
+  /** An IPv4 packet as it is. */
+  Ipv4 = 0x0021,
+  /** VJ's COMPRESSED_TCP. */
+  VjCompressed = 0x002d,
+  /** VJ's UNCOMPRESSED_TCP. */
+  VjUncompressed = 0x002f,
+  /** An IPv6 packet as it is. */
+  Ipv6 = 0x0057,
+  /** A ROHC no-header packet (RFC 4362), which PPP cannot carry. */
+  RohcNoHeader = 0x10000,
+}
+
+/** Events that `signal` reports to the compressors. */
+export enum Signal {
+  /** CONTEXT_REINITIALIZATION: send every context afresh. */
+  Reinitialize = 0,
+  /** The link layer dropped a damaged frame. */
+  FrameError = 1,
+  /** PHYSICAL_PACKET_LOSS: the link lost one packet of CID 0. */
+  PhysicalPacketLoss = 2,
+  /** PRE_LINK_PACKET_LOSS: the sender's assisting layer left out one packet of CID 0. */
+  PreLinkPacketLoss = 3,
+}
+
+/** The other forms of a packet that `alternative` gives an assisting layer (RFC 4362 section 4.2.1). */
+export enum Alternative {
+  /** NHP: the payload alone. */
+  NoHeader = 0,
+  /** CSP: the header alone. */
+  ContextSynchronization = 1,
+  /** CCP: a CRC over the header. */
+  ContextCheck = 2,
+}
+
+/** Whether a packet may go without a header (RFC 4362), and if not, why. */
+export enum Headerless {
+  /** It may. */
+  Allowed = 0,
+  /** It is not RTP, or the link-layer assisted profile is off. */
+  NotRtp = 1,
+  /** Its UDP checksum is on, and must be sent. */
+  UdpChecksum = 2,
+  /** Its IP ID does not follow the RTP sequence number. */
+  IpId = 3,
+  /** Its RTP marker bit is set. */
+  Marker = 4,
+  /** Another flow has CID 0. */
+  NotCidZero = 5,
+  /** R-mode forbids it. */
+  ReliableMode = 6,
+  /** The context is being set up, changed, refreshed or verified. */
+  ContextUpdate = 7,
+  /** Its payload does not have one of the preferred sizes. */
+  PayloadSize = 8,
+  /** An AH, GRE or ESP header adds bytes to every packet. */
+  ExtensionHeader = 9,
+}
