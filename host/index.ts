@@ -34,5 +34,8 @@ export {
   decompressCapture,
 } from "./jobs/convert.js";
 export { type LoopbackOptions, type LoopbackReport, loopback } from "./jobs/loopback.js";
+export { type CodecOptions, Compressor, Decompressor } from "./link/codecs.js";
+export type { Line } from "./link/line.js";
+export { Link, type LinkEvents, type LinkOptions } from "./link/link.js";
 export type { FlowReport } from "./sim/ledger.js";
 export type { LineOptions } from "./sim/wire.js";
