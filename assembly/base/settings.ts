@@ -91,8 +91,10 @@ export function loadDefaults(): void {
   put(Setting.Framings, STANDARD_FRAMINGS);
   put(Setting.Lines, 1);
   if (HAS_FRAGMENTS) put(Setting.PrefixElision, 1);
+  // Drawn in every preset, so that one seed gives the same line bytes in all of them.
+  const endpointId = random();
   if (HAS_MULTILINK) {
-    put(Setting.EndpointId, random());
+    put(Setting.EndpointId, endpointId);
     put(Setting.DelayBudgetMs, 25);
     put(Setting.ReorderMs, 1000);
   }

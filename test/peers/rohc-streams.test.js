@@ -7,17 +7,12 @@ import { readIp, scratch, thinlink } from "../support/files.js";
 import { needsShared, SHARED } from "../support/needs.js";
 
 const CASES = `${SHARED}captures/rohc/`;
-const TCP_PROFILE = "6";
 
 function cases() {
   const rows = readFileSync(`${CASES}cases.tsv`, "utf8").trim().split("\n").slice(1);
   return rows
     .map((row) => row.split("\t"))
-    .map(([name, profiles, , , , peerBytes]) => ({
-      name,
-      profiles: profiles.split(","),
-      peerBytes: Number(peerBytes),
-    }));
+    .map(([name, , , , , peerBytes]) => ({ name, peerBytes: Number(peerBytes) }));
 }
 
 function assertRestores(name, stream, rohcLargeCids) {
@@ -29,15 +24,15 @@ function assertRestores(name, stream, rohcLargeCids) {
 }
 
 describe("the shared ROHC cases", needsShared("captures/rohc/cases.tsv"), () => {
-  test("every peer's stream without the TCP profile is restored exactly", () => {
+  test("every peer's stream is restored exactly", () => {
     let count = 0;
-    for (const { name } of cases().filter(({ profiles }) => !profiles.includes(TCP_PROFILE))) {
+    for (const { name } of cases()) {
       for (const size of ["small", "large"].filter((each) => existsSync(`${CASES}${name}/${each}-cid.pcap`))) {
         assertRestores(name, `${CASES}${name}/${size}-cid.pcap`, size === "large");
         count++;
       }
     }
-    assert.ok(count > 100, `${count} streams`);
+    assert.ok(count > 150, `${count} streams`);
   });
 
   test("every source survives compress and decompress", () => {
@@ -50,10 +45,8 @@ describe("the shared ROHC cases", needsShared("captures/rohc/cases.tsv"), () => 
     }
   });
 
-  test("no Linux recording without TCP takes more bytes than rohc-lib", () => {
-    for (const { name, peerBytes } of cases().filter(
-      (each) => each.name.startsWith("linux_") && !each.profiles.includes(TCP_PROFILE),
-    )) {
+  test("no Linux recording takes more bytes than rohc-lib", () => {
+    for (const { name, peerBytes } of cases().filter((each) => each.name.startsWith("linux_"))) {
       const { bytes } = compressCapture(`${CASES}${name}/source.pcap`, scratch());
       assert.ok(bytes.compressed <= peerBytes, `${name}: ${bytes.compressed}`);
     }

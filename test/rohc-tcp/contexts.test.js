@@ -1,7 +1,7 @@
 // Feedback, replication, refreshes, and which flows the profile takes.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { Counter, Protocol, RohcMode, Signal, Status } from "../../dist/host/index.js";
+import { Counter, Framing, Protocol, RohcMode, Signal, Status } from "../../dist/host/index.js";
 import { Channel } from "../support/codecs.js";
 import { callPacket, checksum, ipv4, join, tcp, u16 } from "../support/packets.js";
 import { Pair, unframe } from "../support/ppp.js";
@@ -199,7 +199,7 @@ describe("the choice of scheme", () => {
   });
 
   function protocolOnLink(peerSettings, change) {
-    const pair = new Pair({}, peerSettings).run(1000);
+    const pair = new Pair({ framings: Framing.Hdlc }, peerSettings).run(1000);
     pair.ends[0].send(segment(0, change));
     const line = pair.ends[0].transmit();
     assert.deepEqual(Buffer.from(pair.ends[1].receive(line)[0]), segment(0, change));

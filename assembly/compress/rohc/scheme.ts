@@ -10,6 +10,7 @@ import { compressRohc, reinitializeContexts } from "./compressor/compressor";
 import { CONTEXT_BYTES as COMPRESSOR_BYTES } from "./compressor/context";
 import { CONTEXT_BYTES as DECOMPRESSOR_BYTES } from "./decompressor/context";
 import { decompressRohc, startDecompressor } from "./decompressor/decompressor";
+import { READINGS_BYTES } from "./decompressor/readings";
 import { releaseRestored } from "./decompressor/reverse";
 import { acceptOffer, adoptSuggestion, judgeOffer, resetOffer, writeOffer } from "./option";
 import { emptyOutbox, intersperse } from "./outbox";
@@ -26,7 +27,7 @@ export class RohcScheme {
 
   start(standAlone: bool): void {
     report(Status.RohcContexts, ROHC_CONTEXTS);
-    report(Status.RohcContextBytes, COMPRESSOR_BYTES + DECOMPRESSOR_BYTES);
+    report(Status.RohcContextBytes, COMPRESSOR_BYTES + DECOMPRESSOR_BYTES + READINGS_BYTES);
     Channel.start(standAlone);
     resetOffer();
     releaseAllContexts();

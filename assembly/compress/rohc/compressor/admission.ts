@@ -138,7 +138,8 @@ function open(cid: u32, profile: Profile): Context {
   const mode = inherits ? flow.mode : u8(RohcMode.Unidirectional);
   const needsAck = context.needsAck || context.isChangingMode || flow.mode == RohcMode.Reliable;
   // A late ACK for the old flow must not pass for one of the new.
-  const sn = flow.mode != 0 ? flow.sn : random();
+  const isReused = flow.mode != 0;
+  const sn = isReused ? flow.sn : random();
   const sender = isTcp(profile) ? senderFor(context) : NO_SENDER;
   release(context);
   memory.fill(changetype<usize>(context), 0, CONTEXT_BYTES);
@@ -150,6 +151,7 @@ function open(cid: u32, profile: Profile): Context {
   flow.mode = mode;
   flow.sn = sn & 0xffff;
   context.needsAck = needsAck;
+  context.isReused = isReused;
   context.cid = u16(cid);
   context.key = socketKey(profile);
   context.next = load<u16>(bucketOf(context.key));

@@ -45,7 +45,8 @@ export class Context {
   /** The decompressor has no room for the flow; `irAt` says since when. */
   isRejected: bool;
   isVerificationDue: bool;
-  padding: u8;
+  /** The CID had another flow before, whose ACKs may still come. */
+  isReused: bool;
 
   get pace(): Pace {
     return changetype<Pace>(changetype<usize>(this) + offsetof<Context>());

@@ -1,9 +1,10 @@
 // How the compressor acts on feedback (RFC 3095 sections 5.4.1, 5.5.1 and 5.6).
 
-import { Counter, RohcMode } from "../../../abi";
+import { Counter, RohcMode, Setting } from "../../../abi";
 import { Clock } from "../../../base/clock";
 import { Reader } from "../../../base/cursor";
 import { count, drop } from "../../../base/report";
+import { setting } from "../../../base/settings";
 import { HAS_ROHC_TCP, ROHC_CONTEXTS } from "../../../config";
 import { Channel } from "../channel";
 import {
@@ -15,7 +16,7 @@ import {
   readFeedbackCid,
   readTcpFeedback2,
 } from "../formats/feedback";
-import { Profile } from "../profile";
+import { hasRtp, Profile } from "../profile";
 import { Stale } from "../stale";
 import { resendTcpContext, takeTcpFeedback } from "../tcp/compressor/feedback";
 import { Context, contextAt } from "./context";
@@ -45,6 +46,8 @@ function takeModeRequest(context: Context): void {
 
 function takeAck(context: Context): void {
   if (feedback.has(OptionType.SnNotValid)) return;
+  // RTP brings its own sequence number, which an ACK for the old flow may happen to match.
+  if (context.isReused && hasRtp(context.flow.profile) && context.packets <= setting(Setting.RohcRepeats)) return;
   if (context.isChangingMode && !feedback.has(OptionType.Crc)) return;
   if (!context.window.acknowledge(feedback.sn, min<u32>(feedback.snBits, 16))) return;
   const pending = context.window.pending;
@@ -78,29 +81,39 @@ function takeUncompressedFeedback(context: Context): void {
   context.window.restart(0);
 }
 
+enum Reading {
+  Invalid,
+  Valid,
+  /** An ACK that was on its way when its flow lost the CID. */
+  Outdated,
+}
+
 /**
  * FEEDBACK-2 has the layout of its context's profile. But a decompressor that missed the IR packets
  * answers in that of the CID's last flow, or of none, so a checked refusal is taken in either.
  */
-function readInEitherLayout(largeCids: bool): bool {
+function readInEitherLayout(largeCids: bool): Reading {
   const data = Reader.at;
   const size = Reader.left();
   const cid = readFeedbackCid(largeCids);
   const isTcp = cid < ROHC_CONTEXTS && contextAt(cid).flow.profile == Profile.Tcp;
   Reader.open(data, size);
-  if (isTcp ? readTcpFeedback2(feedback, largeCids) : readFeedback(feedback, largeCids)) return true;
+  if (isTcp ? readTcpFeedback2(feedback, largeCids) : readFeedback(feedback, largeCids)) return Reading.Valid;
   Reader.open(data, size);
-  if (!(isTcp ? readFeedback(feedback, largeCids) : readTcpFeedback2(feedback, largeCids))) return false;
-  if (feedback.snBits == FEEDBACK_1_BITS) return true;
-  if (feedback.ackType == AckType.Ack) return false;
+  if (!(isTcp ? readFeedback(feedback, largeCids) : readTcpFeedback2(feedback, largeCids))) return Reading.Invalid;
+  if (feedback.snBits == FEEDBACK_1_BITS) return Reading.Valid;
+  if (feedback.ackType == AckType.Ack) return feedback.has(OptionType.Crc) ? Reading.Outdated : Reading.Invalid;
   feedback.ackType = u8(AckType.StaticNack);
-  return feedback.has(OptionType.Crc);
+  return feedback.has(OptionType.Crc) ? Reading.Valid : Reading.Invalid;
 }
 
 /** Takes the feedback data that fills the Reader. */
 export function takeFeedback(largeCids: bool): void {
-  const isValid = HAS_ROHC_TCP ? readInEitherLayout(largeCids) : readFeedback(feedback, largeCids);
-  if (!isValid || feedback.cid >= ROHC_CONTEXTS || contextAt(feedback.cid).packets == 0) {
+  let reading = Reading.Invalid;
+  if (HAS_ROHC_TCP) reading = readInEitherLayout(largeCids);
+  else if (readFeedback(feedback, largeCids)) reading = Reading.Valid;
+  if (reading == Reading.Outdated) return;
+  if (reading == Reading.Invalid || feedback.cid >= ROHC_CONTEXTS || contextAt(feedback.cid).packets == 0) {
     drop(Counter.DropRohcFeedback);
     return;
   }
