@@ -50,7 +50,7 @@ export function everyCidPreset(): Preset {
 }
 
 /** Editors on Windows add a byte-order mark, and some save as UTF-16. */
-function decodeText(bytes: Buffer): string {
+export function decodeText(bytes: Buffer): string {
   const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
   return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
 }

@@ -1,9 +1,12 @@
 import { InputError } from "../../tools/errors.js";
 import { statedSize } from "../ip/packet.js";
 import type { CapturedFrame, FrameReader } from "./frame.js";
+import { Gunzip, isGzip } from "./gzip.js";
+import { Input, inputName } from "./input.js";
 import { isRaw, payloadOf } from "./link-layers.js";
 import { isPcap, readPcap } from "./pcap.js";
 import { isPcapng, readPcapng } from "./pcapng.js";
+import { PROGRESS, type Progress } from "./progress.js";
 import { ByteSource } from "./source.js";
 
 export interface TimedPacket {
@@ -15,26 +18,34 @@ export interface TimedPacket {
 export type SkipReason = "notIp" | "notRohc" | "unknownLinkType" | "truncated" | "tooLong";
 
 const EXPLANATIONS: Record<SkipReason, string> = {
-  notIp: "not IP",
+  notIp: "not IP, such as ARP; a capture filter of 'ip or ip6' leaves them out",
   notRohc: "not ROHC (Ethernet type 0x22F1)",
   unknownLinkType: "of a link type that thinlink does not read; capture as Ethernet or raw IP",
   truncated: "cut short; capture with a larger snap length (tcpdump -s 0)",
   tooLong: "over the MTU; raise --mru, or capture with offload off (ethtool -K IF tso off gso off gro off)",
 };
 
-const GZIP_MAGIC = 0x1f8b;
+/** Packers that Wireshark or a user may have applied, by their first four bytes. */
+const PACKERS: Record<string, string> = {
+  "28b52ffd": "zstd",
+  "04224d18": "lz4",
+  fd377a58: "xz",
+  "425a6839": "bzip2",
+  "504b0304": "zip",
+};
+const PROGRESS_FRAMES = 1024;
 
 function readerFor(source: ByteSource): FrameReader {
   const start = source.peek(4);
   if (isPcap(start)) return readPcap(source);
   if (isPcapng(start)) return readPcapng(source);
   if (start.length === 0) throw new InputError(`${source.path}: the file is empty`);
-  if (start.length === 4 && start.readUInt16BE(0) === GZIP_MAGIC)
-    throw new InputError(`${source.path}: compressed with gzip; unpack it first`);
+  const packer = isGzip(start) ? "gzip twice" : PACKERS[start.toString("hex")];
+  if (packer) throw new InputError(`${source.path}: compressed with ${packer}; unpack it first`);
   throw new InputError(`${source.path}: not a pcap or pcapng capture`);
 }
 
-/** A pcap or pcapng file, read as a stream. It counts the frames that it passes over. */
+/** A pcap or pcapng file, gzipped or not, read as a stream; `-` is standard input. It counts the frames that it passes over. */
 export class Capture {
   readonly skipped: Partial<Record<SkipReason, number>> = {};
   private isCutOff = false;
@@ -50,7 +61,7 @@ export class Capture {
     const skips = Object.entries(this.skipped).map(
       ([reason, count]) => `skipped ${count} of its frames: ${EXPLANATIONS[reason as SkipReason]}`,
     );
-    return [...(this.isCutOff ? ["the file is cut off within a packet"] : []), ...skips];
+    return [...(this.isCutOff ? ["the file is cut off; its whole packets were used"] : []), ...skips];
   }
 
   /** The IP packets of at most `mtu` bytes. Throws an InputError if there are none. */
@@ -76,12 +87,16 @@ export class Capture {
   }
 
   private *select(kind: string, extract: (frame: CapturedFrame) => Uint8Array | SkipReason): Generator<TimedPacket> {
-    const source = new ByteSource(this.path);
+    const input = new Input(this.path);
     let hasAny = false;
     try {
-      const reader = readerFor(source);
+      const source = new ByteSource(input.name, input.fill);
+      const gunzip = isGzip(source.peek(2)) ? new Gunzip(source) : undefined;
+      const reader = readerFor(gunzip ? new ByteSource(input.name, gunzip.fill) : source);
       let next = reader.next();
-      for (; !next.done; next = reader.next()) {
+      for (let frames = 1; !next.done; next = reader.next(), frames++) {
+        if (frames % PROGRESS_FRAMES === 0)
+          PROGRESS.publish({ frames, share: input.size && input.position / input.size } satisfies Progress);
         const bytes = extract(next.value);
         if (typeof bytes === "string") {
           this.skipped[bytes] = (this.skipped[bytes] ?? 0) + 1;
@@ -90,10 +105,11 @@ export class Capture {
           yield { time: next.value.time, bytes };
         }
       }
-      this.isCutOff = !next.value;
+      this.isCutOff = !next.value || gunzip?.isCutOff === true;
     } finally {
-      source.close();
+      input.close();
     }
-    if (!hasAny) throw new InputError([`${this.path}: holds no ${kind} packets`, ...this.warnings].join("; "));
+    if (!hasAny)
+      throw new InputError([`${inputName(this.path)}: holds no ${kind} packets`, ...this.warnings].join("; "));
   }
 }

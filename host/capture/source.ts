@@ -1,25 +1,23 @@
-import { closeSync, openSync, readSync } from "node:fs";
-import { onFile } from "../../tools/errors.js";
+import type { Fill } from "./input.js";
 
 const CHUNK_BYTES = 1 << 16;
 
-/** A file read in order, a chunk at a time. */
+/** Bytes read in order, a chunk at a time. */
 export class ByteSource {
-  private readonly descriptor: number;
   private unread: Buffer = Buffer.alloc(0);
 
-  constructor(readonly path: string) {
-    this.descriptor = onFile(path, () => openSync(path, "r"));
-  }
+  /** `path` is for messages. */
+  constructor(
+    readonly path: string,
+    private readonly fill: Fill,
+  ) {}
 
   /** The next bytes, which stay unread; fewer than `size` at the end of the file. */
   peek(size: number): Buffer {
     if (this.unread.length < size) {
       const chunk = Buffer.allocUnsafe(Math.max(size, CHUNK_BYTES));
       let filled = this.unread.copy(chunk);
-      for (let count = 1; count > 0 && filled < size; filled += count) {
-        count = onFile(this.path, () => readSync(this.descriptor, chunk, filled, chunk.length - filled, null));
-      }
+      for (let count = 1; count > 0 && filled < size; filled += count) count = this.fill(chunk.subarray(filled));
       this.unread = chunk.subarray(0, filled);
     }
     return this.unread.subarray(0, size);
@@ -29,9 +27,5 @@ export class ByteSource {
     const bytes = this.peek(size);
     this.unread = this.unread.subarray(bytes.length);
     return bytes;
-  }
-
-  close(): void {
-    closeSync(this.descriptor);
   }
 }

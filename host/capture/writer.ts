@@ -1,45 +1,19 @@
-import { closeSync, existsSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
-import { InputError, onFile } from "../../tools/errors.js";
+import { OutputFile } from "../files/output.js";
 import type { LinkType } from "./link-layers.js";
 import { pcapHeader, pcapRecordHeader } from "./pcap.js";
 
+export { checkDistinct } from "../files/output.js";
+
 const BATCH_BYTES = 1 << 16;
-
-function identityOf(path: string): string {
-  if (!existsSync(path)) return resolve(path);
-  const { dev, ino } = statSync(path, { bigint: true });
-  return `${dev}:${ino}`;
-}
-
-/** Throws if an output would overwrite the input or another output. */
-export function checkDistinct(...paths: (string | undefined)[]): void {
-  const given = paths.filter((path) => path !== undefined);
-  const identities = given.map(identityOf);
-  const twice = given.find((_, index) => identities.indexOf(identities[index] ?? "") !== index);
-  if (twice !== undefined)
-    throw new InputError(`${twice}: this command already reads or writes that file; name another`);
-}
 
 /** A pcap file that appears under its name only once it is whole. */
 export class PcapWriter {
-  private readonly target: string;
-  private readonly draft: string;
-  private readonly descriptor: number;
+  private readonly file: OutputFile;
   private batch: Uint8Array[];
   private batchBytes = 0;
-  private isOpen = true;
 
-  constructor(
-    private readonly path: string,
-    linkType: LinkType,
-  ) {
-    const exists = existsSync(path);
-    // A device or a pipe is written in place, and a link is followed.
-    const isInPlace = exists && !statSync(path).isFile();
-    this.target = exists && !isInPlace ? realpathSync(path) : path;
-    this.draft = isInPlace ? path : `${this.target}.${process.pid}.part`;
-    this.descriptor = onFile(path, () => openSync(this.draft, "w"));
+  constructor(path: string, linkType: LinkType) {
+    this.file = new OutputFile(path);
     this.batch = [pcapHeader(linkType)];
   }
 
@@ -53,25 +27,18 @@ export class PcapWriter {
 
   finish(): void {
     this.flush();
-    this.close();
-    if (this.draft !== this.target) onFile(this.path, () => renameSync(this.draft, this.target));
+    this.file.finish();
   }
 
-  /** Removes the file unless it was finished. */
+  /** Drops the file unless it was finished. */
   abandon(): void {
-    this.close();
-    if (this.draft !== this.target) rmSync(this.draft, { force: true });
+    this.file.abandon();
   }
 
   private flush(): void {
-    onFile(this.path, () => writeFileSync(this.descriptor, Buffer.concat(this.batch)));
+    this.file.write(Buffer.concat(this.batch));
     this.batch = [];
     this.batchBytes = 0;
-  }
-
-  private close(): void {
-    if (this.isOpen) closeSync(this.descriptor);
-    this.isOpen = false;
   }
 }
 

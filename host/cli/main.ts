@@ -5,7 +5,9 @@ import { CoreError } from "../core/instance.js";
 import { addBench } from "./bench.js";
 import { addBuild } from "./build.js";
 import { addCompress, addDecompress } from "./convert.js";
+import { addGateway } from "./gateway.js";
 import { addLoopback } from "./loopback.js";
+import { clearProgress, watchCaptures } from "./progress.js";
 
 const BAD_USAGE = 2;
 const INTERNAL_ERROR = 70;
@@ -25,11 +27,18 @@ const program = new Command("thinlink")
   .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap")
   .configureOutput({ outputError: complain })
   .exitOverride();
-for (const add of [addLoopback, addCompress, addDecompress, addBench, addBuild]) add(program);
+for (const add of [addLoopback, addCompress, addDecompress, addBench, addGateway, addBuild]) add(program);
+
+watchCaptures();
+// A reader that has seen enough, such as `head`, is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException): void => {
+  if (error.code !== "EPIPE") throw error;
+});
 
 try {
   await program.parseAsync();
 } catch (error) {
+  clearProgress();
   const isUsage = error instanceof InputError || error instanceof CoreError;
   if (isUsage) complain(error.message);
   else if (!(error instanceof CommanderError)) console.error(error);

@@ -44,7 +44,7 @@ export interface LinkFlags extends CoreFlags {
   seed: number;
 }
 
-function numberIn(lowest: number, highest: number, mustBeWhole: boolean): (text: string) => number {
+export function numberIn(lowest: number, highest: number, mustBeWhole: boolean): (text: string) => number {
   return (text: string): number => {
     const value = text.trim() === "" ? Number.NaN : Number(text);
     if (value >= lowest && value <= highest && (!mustBeWhole || Number.isInteger(value))) return value;

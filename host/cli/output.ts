@@ -1,5 +1,7 @@
 // Results go to stdout, warnings to stderr.
+import { inputName } from "../capture/input.js";
 import { Counter, CounterDocs } from "../generated/abi.js";
+import { clearProgress } from "./progress.js";
 
 export function whole(value: number): string {
   return Math.round(value).toLocaleString("en-US");
@@ -51,6 +53,7 @@ export function printReport<Report extends { warnings: string[] }>(
   asJson: boolean | undefined,
   describe: (report: Report) => string[],
 ): void {
-  for (const warning of report.warnings) console.error(`thinlink: warning: ${path}: ${warning}`);
+  clearProgress();
+  for (const warning of report.warnings) console.error(`thinlink: warning: ${inputName(path)}: ${warning}`);
   console.log(asJson ? JSON.stringify(report, null, 2) : describe(report).join("\n"));
 }

@@ -1,5 +1,5 @@
 // What the host needs to know of an IP packet to report on it. The core does its own parsing.
-import { SocketAddress } from "node:net";
+import { ipv6Text } from "./address.js";
 
 const TCP = 6;
 const UDP = 17;
@@ -78,8 +78,7 @@ export class IpPacket {
   endName(end: 0 | 1): string {
     const size = this.addresses.length / 2;
     const raw = this.addresses.subarray(end * size, (end + 1) * size);
-    const groups = raw.toString("hex").replace(/.{4}(?!$)/g, "$&:");
-    const address = this.isIpv4 ? raw.join(".") : new SocketAddress({ address: groups, family: "ipv6" }).address;
+    const address = this.isIpv4 ? raw.join(".") : ipv6Text(raw);
     if (!this.isDatagram && !this.isTcp) return address;
     return `${this.isIpv4 ? address : `[${address}]`}:${this.segment.readUInt16BE(end * 2)}`;
   }

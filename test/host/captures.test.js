@@ -1,14 +1,18 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { describe, test } from "node:test";
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { Capture, InputError } from "../../dist/host/index.js";
-import { readIp, sample, scratch, thinlink, writeCapture } from "../support/files.js";
+import { ROOT, readIp, sample, scratch, thinlink, writeCapture } from "../support/files.js";
 import { call, callPacket, hex, join, u16, u32 } from "../support/packets.js";
 import { Dice, seeded } from "../support/random.js";
 
 const packet = callPacket(0);
+const BIN = `${ROOT}bin/thinlink.js`;
 
 function fileOf(...parts) {
   const path = scratch();
@@ -63,6 +67,31 @@ describe("a capture is read", () => {
       readIp(fileOf(PCAPNG)),
       [0, 1].map(() => ({ time: 1500000, bytes: packet })),
     );
+  });
+
+  test("from gzip, also in several members and with padding after them", () => {
+    const plain = readFileSync(sample("download-v4"));
+    const members = [plain.subarray(0, 70001), plain.subarray(70001)].map((part) => gzipSync(part));
+    for (const path of [fileOf(gzipSync(plain)), fileOf(...members, Buffer.alloc(512))]) {
+      assert.deepEqual(readIp(path), readIp(sample("download-v4")));
+    }
+  });
+
+  test("from gzip that is cut off, with a warning, and not from gzip that is damaged", () => {
+    const packed = gzipSync(readFileSync(sample("voice-v4")));
+    const cut = new Capture(fileOf(packed.subarray(0, packed.length >> 1)));
+    const packets = [...cut.ipPackets(1500)];
+    assert.ok(packets.length > 500);
+    assert.deepEqual(packets, readIp(sample("voice-v4")).slice(0, packets.length));
+    assert.match(cut.warnings[0], /cut off/);
+    packed[packed.length - 5] ^= 1;
+    assert.throws(() => readIp(fileOf(packed)), /damaged gzip data/);
+  });
+
+  test("from standard input", () => {
+    const input = gzipSync(readFileSync(sample("coap-v6")));
+    const { stdout } = spawnSync(process.execPath, [BIN, "loopback", "-", "--json"], { input });
+    assert.deepEqual(JSON.parse(stdout), thinlink("loopback", sample("coap-v6"), "--json").json);
   });
 
   test("up to where it is cut off, with a warning", () => {
@@ -133,6 +162,10 @@ describe("bad input gets one line and exit 2", () => {
     ["a loss above 1", /from 0 to 1/, "loopback", good, "--loss", "2"],
     ["a setting out of range", /rohcRepeats 99.*out of range/, "compress", good, scratch(), "--set", "rohcRepeats=99"],
     ["an unknown preset", /tiny, voice/, "build", "--preset", "huge", "--out", scratch()],
+    ["a capture packed with zstd", /compressed with zstd/, "loopback", fileOf(hex("28b52ffd 00"))],
+    ["a gateway without a port", /needs --port/, "gateway"],
+    ["a gateway's address without its peer", /two IPv4 addresses/, "gateway", "--port", "p", "--address", "10.0.0.1"],
+    ["a simulated loss on a gateway", /belongs to the simulated line/, "gateway", "--port", "p", "--loss", "1%"],
     ["a mistyped command", /Did you mean loopback/, "lopback"],
   ]) {
     test(name, () => {
@@ -150,6 +183,24 @@ describe("bad input gets one line and exit 2", () => {
       readdirSync(dirname(out)).filter((name) => name.includes("unfinished")),
       [],
     );
+  });
+
+  test("nor does a run that is killed", async () => {
+    const out = scratch("killed.pcap");
+    const child = spawn(process.execPath, [BIN, "compress", "-", out]);
+    // It is more than a pipe holds, so the job is under way once the write is done.
+    const input = readFileSync(writeCapture(call(20000)));
+    await new Promise((resolve) => child.stdin.write(input, resolve));
+    child.kill("SIGKILL");
+    await once(child, "close");
+    assert.ok(!readdirSync(dirname(out)).some((name) => name.includes("killed")));
+  });
+
+  test("an output may not be the file on standard input", () => {
+    const input = openSync(own);
+    const { status } = spawnSync(process.execPath, [BIN, "compress", "-", own], { stdio: [input] });
+    closeSync(input);
+    assert.deepEqual([status, readIp(own).length], [2, 2]);
   });
 });
 
