@@ -3,9 +3,13 @@
 import {
   ABI_VERSION,
   Alternative,
+  CARRIER_COUNTER_COUNT,
+  CARRIER_SETTING_COUNT,
+  CARRIER_STATUS_COUNT,
   COUNTER_COUNT,
   Counter,
   Credential,
+  FramePath,
   Framing,
   LIST_COUNT,
   List,
@@ -18,19 +22,31 @@ import {
   Status,
   TrafficClass,
 } from "./abi";
-import { Clock } from "./base/clock";
+import { Clock, NO_DEADLINE } from "./base/clock";
 import { fillCrcTables } from "./base/crc";
 import { INBOX, INBOX_BYTES, Output } from "./base/frame";
 import { seedRandom } from "./base/random";
 import { counterValue, report, statusValue } from "./base/report";
 import { BUILT_FRAMINGS, change, listAppend, listItem, loadDefaults, setting } from "./base/settings";
+import { FIRST_OF_CARRIERS, hasSlot } from "./base/slots";
+import { Carriers } from "./carriers/carriers";
+import { Port } from "./carriers/port";
 import { Schemes } from "./compress/schemes";
-import { HAS_BUNDLES, HAS_QOS, HAS_SLIP, LINE_BYTES, MAX_PACKET } from "./config";
+import { HAS_BUNDLES, HAS_CARRIERS, HAS_PPP, HAS_QOS, HAS_SLIP, LINE_BYTES, MAX_PACKET } from "./config";
 import { LINE_BUFFER } from "./link/buffers";
+import {
+  changeCarrierSetting,
+  clashesWithCarrier,
+  initCarriers,
+  raiseOnCarrier,
+  runCarrierTimers,
+  takesFrames,
+} from "./link/carriage";
 import { classOf } from "./link/classifier";
 import { compressInbox, decompressInbox, offerAlternative, pollSchemes } from "./link/codec";
 import { deliverNext } from "./link/delivery";
 import { releaseFragments } from "./link/dispatch";
+import { pullFrame, pushFrame, reserveFrame } from "./link/frames";
 import { hasBacklog, initLink, linkTimerLeft, numberedLines, raiseOnLine } from "./link/lines";
 import { queueReserved, reservePacket } from "./link/queues";
 import { pushLineBytes } from "./link/receiver";
@@ -57,7 +73,8 @@ function isLine(line: u32): bool {
 function raiseOnLines(event: Event, first: u32, count: u32): Result {
   if (role != Role.Undecided && role != Role.Link) return Result.WrongState;
   role = Role.Link;
-  for (let line = first; line < first + count; line++) raiseOnLine(line, event);
+  if (HAS_CARRIERS && takesFrames()) raiseOnCarrier(event);
+  else if (HAS_PPP) for (let line = first; line < first + count; line++) raiseOnLine(line, event);
   replanTimers();
   return Result.Ok;
 }
@@ -65,12 +82,18 @@ function raiseOnLines(event: Event, first: u32, count: u32): Result {
 /** Whether a change would alter how a started link reads its lines. */
 function isFixed(name: Setting, value: u32): bool {
   if (role != Role.Link) return false;
-  if (HAS_BUNDLES && name == Setting.Lines) return value != setting(name);
+  if ((HAS_BUNDLES && name == Setting.Lines) || (HAS_CARRIERS && name == Setting.Carrier))
+    return value != setting(name);
   return (
     (HAS_SLIP || HAS_QOS) &&
     name == Setting.Framings &&
     ((value ^ setting(name)) & (Framing.Slip | Framing.Qosppp)) != 0
   );
+}
+
+/** Ok if the instance is a link whose carrier takes whole frames. */
+function frameRefusal(): Result {
+  return takesFrames() && role != Role.Codec && role != Role.Blank ? Result.Ok : Result.WrongState;
 }
 
 /** The version of this interface. It changes only if a released call would have to. @buffer */
@@ -95,6 +118,7 @@ export function init(seed: u32): Result {
   report(Status.BuiltFramings, BUILT_FRAMINGS);
   loadDefaults();
   initLink();
+  if (HAS_CARRIERS) initCarriers();
   Schemes.start(false);
   return Result.Ok;
 }
@@ -102,17 +126,22 @@ export function init(seed: u32): Result {
 /** Changes a setting. */
 export function set(name: Setting, value: u32): Result {
   replanTimers();
-  return isFixed(name, value) ? Result.WrongState : change(name, value);
+  if (isFixed(name, value)) return Result.WrongState;
+  if (u32(name) - FIRST_OF_CARRIERS < CARRIER_SETTING_COUNT) {
+    return HAS_CARRIERS ? changeCarrierSetting(name, value) : value == 0 ? Result.Ok : Result.Unsupported;
+  }
+  return HAS_CARRIERS && clashesWithCarrier(name, value) ? Result.BadArgument : change(name, value);
 }
 
 /** The address at which to write a credential of this size, or a Result. @buffer */
 export function credentialBuffer(name: Credential, size: u32): i32 {
-  return Credentials.replace(name, size);
+  const at = HAS_CARRIERS ? Carriers.credentialBuffer(name, size) : Result.Unsupported;
+  return at != Result.Unsupported ? at : Credentials.replace(name, size);
 }
 
 /** Reads a setting; 0 for an unknown one. */
 export function get(name: Setting): u32 {
-  return u32(name) < SETTING_COUNT ? setting(name) : 0;
+  return hasSlot(name, SETTING_COUNT, CARRIER_SETTING_COUNT) ? setting(name) : 0;
 }
 
 /** Adds a value from 1 to 65535 to a list. The value 0 empties the list. */
@@ -130,12 +159,12 @@ export function item(list: List, index: u32): u32 {
 export function status(name: Status): u32 {
   if (name == Status.Backlog) return u32(hasBacklog());
   if (name == Status.NumberedLines) return numberedLines();
-  return u32(name) < STATUS_COUNT ? statusValue(name) : 0;
+  return hasSlot(name, STATUS_COUNT, CARRIER_STATUS_COUNT) ? statusValue(name) : 0;
 }
 
 /** Reads a counter; 0 for an unknown one. */
 export function counter(name: Counter): u32 {
-  return u32(name) < COUNTER_COUNT ? counterValue(name) : 0;
+  return hasSlot(name, COUNTER_COUNT, CARRIER_COUNTER_COUNT) ? counterValue(name) : 0;
 }
 
 /**
@@ -144,6 +173,8 @@ export function counter(name: Counter): u32 {
  */
 export function tick(now: u32): u32 {
   Clock.now = now;
+  if (HAS_CARRIERS && takesFrames()) return role == Role.Link ? runCarrierTimers() : NO_DEADLINE;
+  if (!HAS_PPP) return NO_DEADLINE;
   return HAS_BUNDLES ? min(runTimers(), linkTimerLeft()) : runTimers();
 }
 
@@ -171,7 +202,7 @@ export function lineDown(line: u32): Result {
 export function lineRate(line: u32, rate: u32): Result {
   if (!isLine(line) || rate == 0) return Result.BadArgument;
   selectLine(line);
-  lineAtHand().rate = rate;
+  if (HAS_PPP) lineAtHand().rate = rate;
   return Result.Ok;
 }
 
@@ -198,6 +229,7 @@ export function lineBuffer(): usize {
 /** Puts at most `most` bytes for a line in the line buffer, and returns how many. @buffer */
 export function transmit(line: u32, most: u32): i32 {
   if (!isLine(line)) return Result.BadArgument;
+  if (!HAS_PPP || (HAS_CARRIERS && takesFrames())) return Result.WrongState;
   selectLine(line);
   return role == Role.Link ? pullLineBytes(min(most, LINE_BYTES)) : role == Role.Codec ? Result.WrongState : 0;
 }
@@ -205,8 +237,33 @@ export function transmit(line: u32, most: u32): i32 {
 /** Takes bytes from the line buffer until a packet awaits `deliver`, and returns how many. @buffer */
 export function receive(line: u32, size: u32): i32 {
   if (!isLine(line) || size > LINE_BYTES) return Result.BadArgument;
+  if (!HAS_PPP || (HAS_CARRIERS && takesFrames())) return Result.WrongState;
   selectLine(line);
   return role == Role.Link ? pushLineBytes(size) : role == Role.Codec ? Result.WrongState : size;
+}
+
+/** The size of the next whole frame for a carrier other than Serial, which lies at `output`; 0 if there is none. @buffer */
+export function transmitFrame(): i32 {
+  if (!HAS_CARRIERS) return Result.Unsupported;
+  return frameRefusal() == Result.Ok && role == Role.Link ? pullFrame() : frameRefusal();
+}
+
+/** Which way the frame from the last `transmitFrame` goes. */
+export function outputPath(): FramePath {
+  return HAS_CARRIERS ? Port.path : FramePath.Main;
+}
+
+/** The address at which to write a frame for `receiveFrame`, or a Result. @buffer */
+export function frameBuffer(size: u32): i32 {
+  if (!HAS_CARRIERS) return Result.Unsupported;
+  return frameRefusal() == Result.Ok ? reserveFrame(size) : frameRefusal();
+}
+
+/** Takes the frame in the frame buffer. For L2TP, `source` names the host that sent it. `deliver` then gives what came of it. @buffer */
+export function receiveFrame(path: FramePath, size: u32, source: u32): Result {
+  if (!HAS_CARRIERS) return Result.Unsupported;
+  if (frameRefusal() != Result.Ok) return frameRefusal();
+  return role == Role.Link ? pushFrame(path, size, source) : Result.LinkDown;
 }
 
 /** The size of the next received packet, which lies at `output`; 0 if there is none. @buffer */

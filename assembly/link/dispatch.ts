@@ -42,7 +42,7 @@ export function receiveData(protocol: u32, data: usize, size: u32): void {
   }
 }
 
-function receivePacket(protocol: u32, data: usize, size: u32): void {
+export function receivePacket(protocol: u32, data: usize, size: u32): void {
   const isData =
     protocol == Protocol.Ipv4 || protocol == Protocol.Ipv6 || (Schemes.owner(protocol) & Compression.receiving()) != 0;
   if (isData && Bundle.hasLine()) {

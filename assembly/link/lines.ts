@@ -3,7 +3,7 @@ import { Framing, Phase, Scheme, Setting, Status } from "../abi";
 import { NO_DEADLINE } from "../base/clock";
 import { report } from "../base/report";
 import { isBundle, isSlip, setting } from "../base/settings";
-import { CLASSES, HAS_BUNDLES, HAS_NUMBERED, LINES } from "../config";
+import { CLASSES, HAS_BUNDLES, HAS_NUMBERED, HAS_PPP, LINES } from "../config";
 import { DEFAULT_ACCM } from "../framing/hdlc/octets";
 import { Resequencer } from "../framing/multilink/resequencer";
 import { Mode, stationOf } from "../framing/numbered";
@@ -35,6 +35,7 @@ export function initLink(): void {
     jobOf(level).frame = frameOf(level);
     jobOf(level).queue = queueOf(level);
   }
+  if (!HAS_PPP) return;
   for (let index: u32 = 0; index < LINES; index++) {
     initLine(index);
     initOutlet();

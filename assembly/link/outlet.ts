@@ -4,7 +4,7 @@ import { load8 } from "../base/bytes";
 import { Clock } from "../base/clock";
 import { Frame, LINK_HEADER_BYTES } from "../base/frame";
 import { count } from "../base/report";
-import { HAS_FCS32, LINES } from "../config";
+import { HAS_FCS32, HAS_PPP, LINES } from "../config";
 import { Encapsulation } from "../framing/encapsulation";
 import { DEFAULT_ACCM, FCS_SIZE, FCS32_SIZE, FLAG } from "../framing/hdlc/octets";
 import { Out } from "../framing/out";
@@ -57,7 +57,7 @@ export class Outlet {
 
 const OWN_FRAME: u32 = offsetof<Outlet>() + Out.OVERRUN + offsetof<Job>();
 const STRIDE: u32 = OWN_FRAME + offsetof<Frame>() + LINK_HEADER_BYTES;
-const outlets = memory.data(LINES * STRIDE, 4);
+const outlets = memory.data(HAS_PPP ? LINES * STRIDE : 4, 4);
 
 export function outlet(): Outlet {
   return changetype<Outlet>(outlets + lineIndex() * STRIDE);

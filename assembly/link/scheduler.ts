@@ -19,7 +19,7 @@ import { pack } from "./packing";
 import { isOpen, Queued, queueOf } from "./queues";
 
 /** Once this many bytes have passed a class that got none, its next packet goes, and nothing interrupts it. */
-const STARVED_BYTES: u32 = 4096;
+export const STARVED_BYTES: u32 = 4096;
 /** The most that compression and the protocol field add to a packet. */
 const GROWTH: u32 = 58;
 

@@ -1,16 +1,65 @@
 // Which link options go together. The core falls back from the others; a user is better told.
 import { InputError } from "../../tools/errors.js";
+import { Carrier, Framing, Scheme, Setting, Status } from "../generated/abi.js";
+import { CoreError, Instance } from "./instance.js";
+import type { CoreModule } from "./module.js";
 
 /** The link options, by their names on the command line. */
 export interface Combination {
   compress?: string | undefined;
   framing?: string | undefined;
+  carrier?: string | undefined;
   lines?: number | undefined;
   balance?: boolean | undefined;
   reliable?: boolean | undefined;
   fcs32?: boolean | undefined;
+  auth?: string | undefined;
 }
 
+export interface CarrierRow {
+  id: Carrier;
+  carriesPpp: boolean;
+  /** Whether it takes a compressor, by its name on the command line, and if not, why. */
+  takes: (compress: string) => boolean;
+  refusal: string;
+}
+
+const only =
+  (...names: string[]) =>
+  (name: string): boolean =>
+    names.includes(name);
+const allBut =
+  (...names: string[]) =>
+  (name: string): boolean =>
+    !names.includes(name);
+const TUNNEL = { carriesPpp: true, takes: allBut("lla", "lowpan"), refusal: "L2TP carries only what PPP can" };
+
+/** Each carrier by its name on the command line. Only the serial line has a choice of framings. */
+export const CARRIERS: Record<string, CarrierRow> = {
+  serial: {
+    id: Carrier.Serial,
+    carriesPpp: true,
+    takes: allBut("lowpan"),
+    refusal: "6LoWPAN takes its addresses from 802.15.4 frames; use --carrier 802.15.4",
+  },
+  "mpls-pw": {
+    id: Carrier.MplsPw,
+    carriesPpp: false,
+    takes: only("rohc", "ecrtp", "crtp", "iphc"),
+    refusal: "RFC 4901 has pseudowire types only for rohc, ecrtp, crtp and iphc",
+  },
+  l2tp: { id: Carrier.L2tp, ...TUNNEL },
+  l2tphc: { id: Carrier.L2tphc, ...TUNNEL },
+  "802.15.4": {
+    id: Carrier.Ieee802154,
+    carriesPpp: false,
+    takes: only("lowpan"),
+    refusal: "RFC 4944 has a dispatch only for lowpan",
+  },
+};
+
+/** ROHC's link-layer assisted profile, in Setting.RohcProfiles. */
+export const ASSISTED_PROFILE: number = 1 << 5;
 const NO_BUNDLE: Record<string, string> = {
   hdlc: "a bundle needs multilink",
   compact: "its 3-bit sequence numbers cannot order several lines; use extended",
@@ -18,16 +67,26 @@ const NO_BUNDLE: Record<string, string> = {
 };
 const WITHOUT_ADDRESS = ["compact", "extended", "qosppp"];
 
-/** Why these options cannot be used together, or undefined if they can. */
-export function objectionTo({
-  compress,
-  framing,
-  lines = 1,
-  balance,
-  reliable,
-  fcs32,
-}: Combination): string | undefined {
-  const pppOption = lines > 1 ? "--lines" : balance ? "--balance" : reliable ? "--reliable" : fcs32 && "--fcs32";
+function pppOptionOf({ lines = 1, balance, reliable, fcs32 }: Combination): string | false | undefined {
+  return lines > 1 ? "--lines" : balance ? "--balance" : reliable ? "--reliable" : fcs32 && "--fcs32";
+}
+
+function carrierObjection(combination: Combination): string | undefined {
+  const { compress, framing, carrier = "serial", auth } = combination;
+  const row = CARRIERS[carrier];
+  if (!row) return `there is no carrier named ${carrier}`;
+  const pair = (other: string, reason: string): string =>
+    `${other} cannot be used with --carrier ${carrier}: ${reason}`;
+  if (compress && !row.takes(compress)) return pair(`--compress ${compress}`, row.refusal);
+  if (row.id === Carrier.Serial) return undefined;
+  const serialOption = framing ? `--framing ${framing}` : pppOptionOf(combination);
+  if (serialOption) return pair(serialOption, "that is for serial lines, and this carrier takes whole frames");
+  return auth && !row.carriesPpp ? pair("--auth", "it has no PPP") : undefined;
+}
+
+function framingObjection(combination: Combination): string | undefined {
+  const { compress, framing, lines = 1, balance, reliable } = combination;
+  const pppOption = pppOptionOf(combination);
   const pair = (other: string, reason: string): string =>
     `--framing ${framing} cannot be used with ${other}: ${reason}`;
   if (compress === "lla" && (framing || pppOption)) {
@@ -49,7 +108,59 @@ export function objectionTo({
   return undefined;
 }
 
+/** Why these options cannot be used together, or undefined if they can. */
+export function objectionTo(combination: Combination): string | undefined {
+  return carrierObjection(combination) ?? framingObjection(combination);
+}
+
 export function checkCombination(combination: Combination): void {
   const objection = objectionTo(combination);
   if (objection) throw new InputError(objection);
+}
+
+function builtNames(members: object, built: number): string[] {
+  return Object.entries(members).flatMap(([name, bit]) =>
+    typeof bit === "number" && built & bit ? [name.toLowerCase()] : [],
+  );
+}
+
+function builtCarriers(instance: Instance): [string, CarrierRow][] {
+  return Object.entries(CARRIERS).filter(([, { id }]) =>
+    id === Carrier.Serial ? instance.status(Status.BuiltFramings) !== 0 : instance.status(Status.BuiltCarriers) & id,
+  );
+}
+
+/** The carrier that a link will have. Throws if the core's preset leaves it out. */
+export function checkCarrierBuilt(core: CoreModule | undefined, wanted: number | boolean | undefined): Carrier {
+  const instance = new Instance({ core });
+  const carrier = wanted === undefined ? instance.setting(Setting.Carrier) : Number(wanted);
+  const built = builtCarriers(instance);
+  if (built.some(([, { id }]) => id === carrier)) return carrier;
+  const name = Object.keys(CARRIERS).find((key) => CARRIERS[key]?.id === carrier) ?? carrier;
+  throw new InputError(
+    `the preset leaves out carrier ${name}; it has ${built.map(([key]) => key).join(", ") || "none"}`,
+  );
+}
+
+/** Every compressor, framing and carrier that go together in a core. Only serial ones with PPP or SLIP name a framing. */
+export function allowedCombinations(core?: CoreModule): Combination[] {
+  const instance = new Instance({ core });
+  const schemes = builtNames(Scheme, instance.status(Status.BuiltSchemes));
+  const compressors = new Set(["none", ...schemes, "lowpan"]);
+  try {
+    instance.configure({ rohcProfiles: ASSISTED_PROFILE });
+    compressors.add("lla");
+  } catch (error) {
+    if (!(error instanceof CoreError)) throw error;
+  }
+  const framings = builtNames(Framing, instance.status(Status.BuiltFramings));
+  return builtCarriers(instance)
+    .flatMap(([carrier, { id }]) =>
+      [...compressors].flatMap((compress): Combination[] =>
+        id === Carrier.Serial && compress !== "lla"
+          ? framings.map((framing) => ({ compress, framing, carrier }))
+          : [{ compress, carrier }],
+      ),
+    )
+    .filter((combination) => objectionTo(combination) === undefined);
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { Credential, type Result, Status, TrafficClass } from "../generated/abi.js";
+import { Credential, type FramePath, Result, Status, TrafficClass } from "../generated/abi.js";
 import { expectOk, Instance, type InstanceOptions } from "./instance.js";
 import { lowerFirst } from "./settings.js";
 
@@ -10,9 +10,17 @@ export interface EndpointOptions extends InstanceOptions {
   credentials?: Credentials | undefined;
 }
 
+/** A whole frame of a carrier other than the serial line. */
+export interface CarrierFrame {
+  path: FramePath;
+  bytes: Uint8Array;
+  /** For L2TP, a 32-bit number for the host that sent it, such as its IPv4 address. */
+  source?: number | undefined;
+}
+
 const ENTROPY_BYTES = 16;
 
-/** One end of a PPP link. It does no I/O: pass it line bytes and the time, and take what it gives. */
+/** One end of a link. It does no I/O: pass it line bytes or frames and the time, and take what it gives. */
 export class Endpoint extends Instance {
   constructor({ credentials, ...options }: EndpointOptions = {}) {
     super(options);
@@ -85,6 +93,20 @@ export class Endpoint extends Instance {
    */
   receive(bytes: Uint8Array = new Uint8Array(), line: number = 0): Uint8Array[] {
     return [...this.arrivals(bytes, line)];
+  }
+
+  /** The next frame for a carrier other than the serial line, if there is one. */
+  transmitFrame(): CarrierFrame | undefined {
+    const size = expectOk(this.core.transmitFrame(), "transmitFrame");
+    return size > 0 ? { path: this.core.outputPath(), bytes: this.copyOutput(size) } : undefined;
+  }
+
+  /** Takes a frame from such a carrier. The result is Dropped if it was refused; a counter says why. */
+  receiveFrame({ path, bytes, source = 0 }: CarrierFrame): { result: Result; packets: Uint8Array[] } {
+    const at = this.core.frameBuffer(bytes.length);
+    if (at === Result.Dropped) return { result: at, packets: [] };
+    this.memory.set(bytes, expectOk(at, "receiveFrame"));
+    return { result: this.core.receiveFrame(path, bytes.length, source), packets: this.collectPackets([]) };
   }
 
   /** As `receive`, a packet at a time, so that the status words describe each. */

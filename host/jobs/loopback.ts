@@ -1,13 +1,16 @@
 import { InputError } from "../../tools/errors.js";
 import { LinkType } from "../capture/link-layers.js";
 import { Capture, type SkipReason } from "../capture/reader.js";
-import { checkDistinct, withPcapFiles } from "../capture/writer.js";
+import { checkDistinct, type PcapWriter, withPcapFiles } from "../capture/writer.js";
+import { checkCarrierBuilt } from "../core/combinations.js";
 import { dropsOf } from "../core/drops.js";
 import type { Credentials } from "../core/endpoint.js";
 import type { CoreModule } from "../core/module.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
-import { Counter, Framing, Headerless, Scheme, Setting, Status } from "../generated/abi.js";
+import { Carrier, Counter, Framing, Headerless, Scheme, Setting, Status } from "../generated/abi.js";
+import { DatagramTransport } from "../sim/datagram.js";
 import { type FlowReport, Ledger } from "../sim/ledger.js";
+import { MEDIA } from "../sim/media.js";
 import { Replay } from "../sim/replay.js";
 import { type LineDifference, SerialTransport } from "../sim/serial.js";
 import { SlottedTransport } from "../sim/slotted.js";
@@ -17,7 +20,7 @@ import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
 
 export interface LoopbackOptions {
   core?: CoreModule | undefined;
-  /** For both ends. */
+  /** For both ends. `carrier` among them chooses what is simulated. */
   settings?: Settings | undefined;
   credentials?: Credentials | undefined;
   line?: Partial<LineOptions> | undefined;
@@ -40,7 +43,7 @@ export interface LoopbackReport {
     up: boolean;
     /** Times that it came back after a drop. */
     restarts: number;
-    /** In lower case; `none` on an assisted link. */
+    /** In lower case; `none` without PPP or SLIP. */
     framing: string;
     /** Packets that went ahead of one that had begun to leave. */
     interruptions: number;
@@ -61,8 +64,8 @@ export interface LoopbackReport {
   warnings: string[];
 }
 
-export function isCleanLine({ loss = 0, ber = 0 }: Partial<LineOptions>): boolean {
-  return loss === 0 && ber === 0;
+export function isCleanLine({ loss = 0, ber = 0, reorder = 0 }: Partial<LineOptions>): boolean {
+  return loss === 0 && ber === 0 && reorder === 0;
 }
 
 function total(flows: FlowReport[], pick: (flow: FlowReport) => number): number {
@@ -75,6 +78,36 @@ function headerlessOf({ headerless }: Transport): Pick<LoopbackReport, "headerle
   return { headerless: { allowed: 0, ...Object.fromEntries(named) } };
 }
 
+interface Simulation {
+  transport: Transport;
+  trace: Trace | undefined;
+  ipVersions?: readonly number[];
+}
+
+function simulate(
+  options: LoopbackOptions,
+  line: LineOptions,
+  open: (path: string, linkType: LinkType) => PcapWriter,
+): Simulation {
+  const traceAs = (linkType: LinkType): Trace | undefined =>
+    options.trace === undefined
+      ? undefined
+      : new Trace(open(options.trace, linkType), options.settings?.framings === Framing.Slip);
+  if (options.assisted) return { transport: new SlottedTransport(options, line), trace: undefined };
+  const carrier = checkCarrierBuilt(options.core, options.settings?.carrier);
+  if (carrier === Carrier.Serial) {
+    if (line.reorder > 0)
+      throw new InputError("--reorder needs a --carrier that takes frames: a serial line keeps order");
+    const trace = traceAs(LinkType.PppWithDirection);
+    return { transport: new SerialTransport(options, line, trace?.add.bind(trace)), trace };
+  }
+  const medium = MEDIA[carrier]?.(options);
+  if (!medium) throw new InputError(`carrier ${Carrier[carrier]} cannot be simulated`);
+  const trace = traceAs(medium.linkType);
+  const transport = new DatagramTransport({ ...options, carrier }, medium, line, trace?.write.bind(trace));
+  return { transport, trace, ipVersions: medium.ipVersions };
+}
+
 /** Brings a link up between two cores, replays a capture over it, and checks all that arrives. */
 export function loopback(path: string, options: LoopbackOptions = {}): LoopbackReport {
   if (options.assisted && options.trace !== undefined) {
@@ -84,19 +117,13 @@ export function loopback(path: string, options: LoopbackOptions = {}): LoopbackR
   return withPcapFiles((open) => {
     const line = { ...DEFAULT_LINE, ...options.line };
     const out = options.out === undefined ? undefined : open(options.out, LinkType.Raw);
-    const trace =
-      options.trace === undefined
-        ? undefined
-        : new Trace(open(options.trace, LinkType.PppWithDirection), options.settings?.framings === Framing.Slip);
-    const transport: Transport = options.assisted
-      ? new SlottedTransport(options, line)
-      : new SerialTransport(options, line, trace?.add.bind(trace));
+    const { transport, trace, ipVersions } = simulate(options, line, open);
     const usesVj = (transport.ends[0].setting(Setting.Schemes) & Scheme.Vj) !== 0;
     const ledger = new Ledger(
       usesVj && (!isCleanLine(line) || options.lines?.some((each) => each.cutMs !== undefined) === true),
     );
     const capture = new Capture(path);
-    const replay = new Replay(capture.ipPackets(transport.mtu), transport, ledger);
+    const replay = new Replay(capture.ipPackets(transport.mtu, ipVersions), transport, ledger);
 
     const isConnected = replay.connect();
     const setupBytes = transport.lineBytes;

@@ -1,6 +1,7 @@
 import { Endpoint, type EndpointOptions } from "../core/endpoint.js";
-import { Framing, Result, Setting, Status, type TrafficClass } from "../generated/abi.js";
+import { Framing, Setting, Status } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
+import { ADDRESSES, EndpointPair, fitRestartTimer } from "./ends.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
 
@@ -9,9 +10,6 @@ const SLIP_END = 0xc0;
 /** The driver keeps the UART's FIFO filled for this long, since what is in it cannot be interrupted. */
 const REFILL_MICROSECONDS = 1000;
 const FIFO_BYTES = 16;
-/** 192.0.2.1 and 192.0.2.2, which are reserved for examples. */
-const ADDRESSES = [0xc0000201, 0xc0000202];
-const CONTROL_FRAMES_BYTES = 512;
 const NO_BYTES = new Uint8Array();
 
 /** Hears the bytes up to each flag, as they were sent, when the last of them leaves. */
@@ -31,9 +29,7 @@ interface Path {
 }
 
 /** A link over simulated serial lines. */
-export class SerialTransport implements Transport {
-  readonly ends: readonly [Endpoint, Endpoint];
-  lineBytes: number = 0;
+export class SerialTransport extends EndpointPair implements Transport {
   private readonly paths: Path[] = [];
   private readonly lineCount: number;
   private readonly flag: number;
@@ -50,7 +46,7 @@ export class SerialTransport implements Transport {
         seed: common.seed * 2 + side,
         settings: { localAddress: ADDRESSES[side], ...settings },
       });
-    this.ends = [makeEnd(0), makeEnd(1)];
+    super([makeEnd(0), makeEnd(1)]);
     this.lineCount = this.ends[0].setting(Setting.Lines);
     this.flag = this.ends[0].setting(Setting.Framings) === Framing.Slip ? SLIP_END : FLAG;
     for (let line = 0; line < this.lineCount; line++) {
@@ -73,10 +69,9 @@ export class SerialTransport implements Transport {
   }
 
   /** Lengthens the timers that are too short for a line, as whoever installs it would. */
-  private fitTimers(end: Endpoint, { baud, delayMs }: LineOptions, choosesT1: boolean): void {
-    // A reply may wait behind a whole frame of escapes in each direction.
-    const oneWayMs = Math.ceil(delayMs + ((2 * end.setting(Setting.Mru) + CONTROL_FRAMES_BYTES) * 10000) / baud);
-    end.configure({ restartMs: Math.max(end.setting(Setting.RestartMs), 2 * oneWayMs) });
+  private fitTimers(end: Endpoint, line: LineOptions, choosesT1: boolean): void {
+    const { delayMs } = line;
+    const oneWayMs = fitRestartTimer(end, line);
     if (this.lineCount > 1) end.configure({ reorderMs: Math.max(end.setting(Setting.ReorderMs), oneWayMs) });
     if (choosesT1 && delayMs > 0 && end.setting(Setting.Window) > 0) {
       end.configure({ t1Ms: Math.max(end.setting(Setting.T1Ms), oneWayMs + Math.ceil(delayMs)) });
@@ -90,14 +85,6 @@ export class SerialTransport implements Transport {
         end.status(Status.Ipv6Open) === 1 &&
         end.status(Status.Members) === 2 ** this.lineCount - 1,
     );
-  }
-
-  get hasBacklog(): boolean {
-    return this.ends.some((end) => end.status(Status.Backlog) === 1);
-  }
-
-  get mtu(): number {
-    return this.ends[0].setting(Setting.Mru);
   }
 
   advance(now: number): Delivery[] {
@@ -116,14 +103,6 @@ export class SerialTransport implements Transport {
     return deliveries;
   }
 
-  classify(from: Side, packet: Uint8Array): TrafficClass {
-    return this.ends[from].classify(packet);
-  }
-
-  offer(from: Side, packet: Uint8Array, _now: number, trafficClass: TrafficClass): boolean {
-    return this.ends[from].send(packet, trafficClass) === Result.Ok;
-  }
-
   pump(now: number): number {
     let next = Number.POSITIVE_INFINITY;
     for (const path of this.paths) {
@@ -133,11 +112,6 @@ export class SerialTransport implements Transport {
       next = Math.min(next, wire.nextEvent(now));
     }
     return next;
-  }
-
-  nextTimer(now: number): number {
-    const nowMs = Math.floor(now / 1000);
-    return (nowMs + Math.max(1, Math.min(this.ends[0].tick(nowMs), this.ends[1].tick(nowMs)))) * 1000;
   }
 
   private put({ from, line, wire, cutAt, unfinished }: Path, byte: number, now: number): void {

@@ -1,11 +1,10 @@
 import { Codec, type Compressed } from "../core/codec.js";
+import { ASSISTED_PROFILE } from "../core/combinations.js";
 import type { InstanceOptions } from "../core/instance.js";
 import { Alternative, Setting, Signal, Status, TrafficClass } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
-
-const ASSISTED_PROFILE = 1 << 5;
 
 /** What a slot brings: a packet, or word that one of CID 0 was lost. */
 type Slot = Compressed | "lost";

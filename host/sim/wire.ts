@@ -9,10 +9,22 @@ export interface LineOptions {
   loss: number;
   /** The share of bits that flip. */
   ber: number;
+  /** The share of frames that later ones may overtake. A serial line keeps its order. */
+  reorder: number;
+  /** Each of those is held back for up to this long. */
+  reorderDelayMs: number;
   seed: number;
 }
 
-export const DEFAULT_LINE: LineOptions = { baud: 115200, delayMs: 0, loss: 0, ber: 0, seed: 1 };
+export const DEFAULT_LINE: LineOptions = {
+  baud: 115200,
+  delayMs: 0,
+  loss: 0,
+  ber: 0,
+  reorder: 0,
+  reorderDelayMs: 50,
+  seed: 1,
+};
 
 /** Numbers in (0, 1), which a name and a seed decide. */
 function randomStream(name: string, seed: number): () => number {
@@ -34,6 +46,9 @@ export class Wire<Unit> {
   /** When the last byte put on it has left. */
   freeAt: number = 0;
   private readonly inFlight = new Queue<{ at: number; unit: Unit }>();
+  /** The units that were held back, soonest first. */
+  private readonly late: { at: number; unit: Unit }[] = [];
+  private readonly nextHold: () => number;
   private readonly nextLoss: () => number;
   private readonly nextError: () => number;
   private cleanBits: number;
@@ -44,6 +59,7 @@ export class Wire<Unit> {
   ) {
     this.byteTime = 10e6 / options.baud;
     this.nextLoss = randomStream(`loss ${name}`, options.seed);
+    this.nextHold = randomStream(`order ${name}`, options.seed);
     this.nextError = randomStream(`errors ${name}`, options.seed);
     this.cleanBits = this.drawCleanBits();
   }
@@ -69,6 +85,11 @@ export class Wire<Unit> {
     return isHit;
   }
 
+  /** Whether a bit error hits a frame of this size. */
+  damages(size: number): boolean {
+    return this.options.ber > 0 && this.corrupt(new Uint8Array(size));
+  }
+
   /** Takes the line for some bytes, from `now` or as soon after as it is free. */
   occupy(now: number, size: number): void {
     this.freeAt = Math.max(this.freeAt, now) + size * this.byteTime;
@@ -79,9 +100,23 @@ export class Wire<Unit> {
     this.inFlight.push({ at: this.freeAt + this.options.delayMs * 1000, unit });
   }
 
+  /** As `launch`, on a path that may reorder. */
+  launchLoosely(unit: Unit): void {
+    const { reorder, reorderDelayMs, delayMs } = this.options;
+    if (reorder === 0 || this.nextHold() >= reorder) {
+      this.launch(unit);
+      return;
+    }
+    const at = this.freeAt + (delayMs + this.nextHold() * reorderDelayMs) * 1000;
+    let index = this.late.length;
+    while ((this.late[index - 1]?.at ?? 0) > at) index--;
+    this.late.splice(index, 0, { at, unit });
+  }
+
   *arrivals(now: number): Generator<Unit> {
-    for (let next = this.inFlight.at(0); next && next.at <= now; next = this.inFlight.at(0)) {
-      this.inFlight.drop();
+    for (let next = this.soonest; next && next.at <= now; next = this.soonest) {
+      if (next === this.late[0]) this.late.shift();
+      else this.inFlight.drop();
       yield next.unit;
     }
   }
@@ -90,7 +125,12 @@ export class Wire<Unit> {
   nextEvent(now: number): number {
     return Math.min(
       this.freeAt > now ? this.freeAt : Number.POSITIVE_INFINITY,
-      this.inFlight.at(0)?.at ?? Number.POSITIVE_INFINITY,
+      this.soonest?.at ?? Number.POSITIVE_INFINITY,
     );
+  }
+
+  private get soonest(): { at: number; unit: Unit } | undefined {
+    const [inOrder, late] = [this.inFlight.at(0), this.late[0]];
+    return late && (!inOrder || late.at < inOrder.at) ? late : inOrder;
   }
 }

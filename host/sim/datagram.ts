@@ -1,0 +1,84 @@
+import { type CarrierFrame, Endpoint, type EndpointOptions } from "../core/endpoint.js";
+import { type Carrier, Status } from "../generated/abi.js";
+import { other, SIDES, type Side } from "../ip/directions.js";
+import { ADDRESSES, EndpointPair, fitRestartTimer } from "./ends.js";
+import type { Medium } from "./medium.js";
+import type { Delivery, Transport } from "./transport.js";
+import { type LineOptions, Wire } from "./wire.js";
+
+/** Hears each frame's trace record when its last byte leaves. */
+export type RecordListener = (record: Uint8Array, time: number) => void;
+
+/** A link over a simulated carrier that takes whole frames. Its link layer drops a damaged one. */
+export class DatagramTransport extends EndpointPair implements Transport {
+  private readonly wires: readonly [Wire<CarrierFrame>, Wire<CarrierFrame>];
+
+  constructor(
+    { core, settings, credentials, carrier }: EndpointOptions & { carrier: Carrier },
+    private readonly medium: Medium,
+    line: LineOptions,
+    private readonly listener?: RecordListener,
+  ) {
+    const makeEnd = (side: Side): Endpoint =>
+      new Endpoint({
+        core,
+        credentials,
+        seed: line.seed * 2 + side,
+        settings: {
+          carrier,
+          localAddress: ADDRESSES[side],
+          ...medium.settings(side),
+          ...Object.fromEntries(Object.entries(settings ?? {}).filter(([, value]) => value !== undefined)),
+        },
+      });
+    super([makeEnd(0), makeEnd(1)]);
+    this.wires = [new Wire(line, "out"), new Wire(line, "back")];
+    for (const end of this.ends) {
+      fitRestartTimer(end, line);
+      end.open();
+      end.lineUp();
+    }
+  }
+
+  get isUp(): boolean {
+    return this.medium.ipVersions.every((version) =>
+      this.ends.every((end) => end.status(version === 4 ? Status.Ipv4Open : Status.Ipv6Open) === 1),
+    );
+  }
+
+  override get mtu(): number {
+    return this.ends[0].status(Status.Mtu) || super.mtu;
+  }
+
+  advance(now: number): Delivery[] {
+    const deliveries: Delivery[] = [];
+    for (const from of SIDES) {
+      const receiver = this.ends[other(from)];
+      receiver.tick(now / 1000);
+      for (const frame of this.wires[from].arrivals(now)) {
+        for (const bytes of receiver.receiveFrame({ ...frame, source: ADDRESSES[from] }).packets) {
+          const lineBytes = receiver.status(Status.PacketLineBytes) + this.medium.overhead(frame);
+          deliveries.push({ from, bytes, lineBytes });
+        }
+      }
+    }
+    return deliveries;
+  }
+
+  pump(now: number): number {
+    for (const from of SIDES) {
+      const frame = this.wires[from].freeAt <= now ? this.ends[from].transmitFrame() : undefined;
+      if (frame) this.put(from, frame, now);
+    }
+    return Math.min(this.wires[0].nextEvent(now), this.wires[1].nextEvent(now));
+  }
+
+  private put(from: Side, frame: CarrierFrame, now: number): void {
+    const wire = this.wires[from];
+    const size = frame.bytes.length + this.medium.overhead(frame);
+    wire.occupy(now, size);
+    this.lineBytes += size;
+    this.listener?.(this.medium.record(from, frame), wire.freeAt);
+    if (!wire.losesFrame() && !wire.damages(size)) wire.launchLoosely(frame);
+  }
+}

@@ -1,0 +1,8 @@
+import { Carrier } from "../generated/abi.js";
+import type { MediumMaker } from "./medium.js";
+import { pseudowireMedium } from "./pseudowire.js";
+
+/** How each carrier that takes whole frames is simulated. */
+export const MEDIA: Partial<Record<Carrier, MediumMaker>> = {
+  [Carrier.MplsPw]: pseudowireMedium,
+};

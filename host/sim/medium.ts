@@ -1,0 +1,20 @@
+import type { LinkType } from "../capture/link-layers.js";
+import type { CarrierFrame, EndpointOptions } from "../core/endpoint.js";
+import type { Settings } from "../core/settings.js";
+import type { Side } from "../ip/directions.js";
+
+/** What lies around the core's frames on a simulated carrier. */
+export interface Medium {
+  /** Of the trace. */
+  readonly linkType: LinkType;
+  readonly ipVersions: readonly (4 | 6)[];
+  /** What sets an end apart: its addresses, labels or role. The user's settings override it. */
+  settings(side: Side): Settings;
+  /** The bytes that a frame takes on the line beyond its own. */
+  overhead(frame: CarrierFrame): number;
+  /** The frame as the trace holds it. */
+  record(from: Side, frame: CarrierFrame): Uint8Array;
+}
+
+/** Makes the medium for one run. */
+export type MediumMaker = (options: EndpointOptions) => Medium;
