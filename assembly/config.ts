@@ -51,7 +51,18 @@ export const QOS_STREAMS: u32 = TL_QOS_STREAMS;
 export const FCS32: u32 = TL_FCS32;
 /** 1 builds SLIP. @range 0 1 */
 export const SLIP: u32 = TL_SLIP;
+/** 0 leaves out PPP and the serial line, for a preset whose carrier needs neither. @range 0 1 */
+export const PPP: u32 = TL_PPP;
+/** 1 builds the MPLS pseudowire carrier. @range 0 1 */
+export const PSEUDOWIRE: u32 = TL_PSEUDOWIRE;
+/** 1 builds L2TP and L2TPHC, which need PPP. @range 0 1 */
+export const L2TP: u32 = TL_L2TP;
 
+export const HAS_PPP: bool = PPP > 0;
+export const HAS_PSEUDOWIRE: bool = PSEUDOWIRE > 0;
+export const HAS_L2TP: bool = HAS_PPP && L2TP > 0;
+/** Whether there is a carrier other than the serial line. */
+export const HAS_CARRIERS: bool = HAS_PSEUDOWIRE || HAS_L2TP;
 export const HAS_AUTH: bool = AUTH_BYTES > 0;
 export const HAS_CLASSES: bool = CLASSES > 1;
 export const HAS_FRAGMENTS: bool = FRAGMENT_CLASSES > 0;

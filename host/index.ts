@@ -1,7 +1,7 @@
 export { InputError } from "../tools/errors.js";
 export { Capture, type SkipReason, type TimedPacket } from "./capture/reader.js";
 export { Codec, type Compressed, type Decompressed } from "./core/codec.js";
-export { type Credentials, Endpoint, type EndpointOptions } from "./core/endpoint.js";
+export { type CarrierFrame, type Credentials, Endpoint, type EndpointOptions } from "./core/endpoint.js";
 export { CoreError, type Counters, type InstanceOptions } from "./core/instance.js";
 export { type CoreModule, coreFromBlob, loadCore } from "./core/module.js";
 export type { Settings } from "./core/settings.js";
@@ -10,8 +10,10 @@ export {
   Alternative,
   Auth,
   Balance,
+  Carrier,
   Counter,
   Credential,
+  FramePath,
   Framing,
   Headerless,
   List,

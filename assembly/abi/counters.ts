@@ -88,6 +88,12 @@ export enum Counter {
   DropBadNumbered = 42,
   /** A QOSPPP stream packet was cut short, or its stream is not set up. */
   DropBadStream = 43,
+  // From 256 on, the carriers' own.
+  /** A carrier's header was cut short or broke its format. */
+  DropBadCarrierHeader = 256,
+  /** A frame was for a label, tunnel, session or address that is not ours. */
+  DropMisdirected = 257,
 }
 
 export const COUNTER_COUNT: u32 = Counter.DropBadStream + 1;
+export const CARRIER_COUNTER_COUNT: u32 = Counter.DropMisdirected - 255;

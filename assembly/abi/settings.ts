@@ -112,6 +112,19 @@ export enum Setting {
   NoFragmentationOption = 54,
   /** Code point: link balancing's No-MP-Headers option. Default 241. */
   NoHeadersOption = 55,
+  // From 256 on, the carriers' own: they take no room in a preset that has only the serial line.
+  /** The Carrier. Any but Serial sets Framings to Hdlc, and rules out Lines, Window and Fcs32. Fixed once the link is started. Default: the lowest in the preset. */
+  Carrier = 256,
+  /** The label of the pseudowire that we receive on. Default 16. */
+  PwLabel = 257,
+  /** The label of the pseudowire that we send on; 0 learns it, and the peer's parameters, by LDP. Default 0. */
+  PwPeerLabel = 258,
+  /** The label with which the MPLS tunnel reaches us, and so uncompressed packets do; 0 for none. Default 0. */
+  TunnelLabel = 259,
+  /** The label of the MPLS tunnel to the peer; 0 if the peer is the next hop. Default 0. */
+  PeerTunnelLabel = 260,
+  /** The EXP bits of the labels that we send. Default 0. */
+  PwExp = 261,
 }
 
 /** Settings that hold up to 8 values. `append` adds one and `item` reads one. */
@@ -138,3 +151,4 @@ export enum List {
 
 export const SETTING_COUNT: u32 = Setting.NoHeadersOption + 1;
 export const LIST_COUNT: u32 = List.BulkPorts + 1;
+export const CARRIER_SETTING_COUNT: u32 = Setting.PwExp - 255;

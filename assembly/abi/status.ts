@@ -64,6 +64,10 @@ export enum Status {
   Backlog = 30,
   /** The line bytes that brought the last packet received. */
   PacketLineBytes = 31,
+  // From 256 on, the carriers' own.
+  /** The carriers in the preset beside Serial, which it has if it has a framing. */
+  BuiltCarriers = 256,
 }
 
 export const STATUS_COUNT: u32 = Status.PacketLineBytes + 1;
+export const CARRIER_STATUS_COUNT: u32 = Status.BuiltCarriers - 255;

@@ -40,6 +40,30 @@ export enum Framing {
   Qosppp = 64,
 }
 
+/** What takes the link's frames. Beside Serial they have one bit each, and use `transmitFrame` and `receiveFrame`. */
+export enum Carrier {
+  /** A stream of bytes, through `transmit` and `receive`. */
+  Serial = 0,
+  /** An MPLS pseudowire (RFC 4901). A frame starts with its label stack. */
+  MplsPw = 1,
+  /** PPP in L2TP (RFC 2661). A frame is the payload of a UDP datagram. */
+  L2tp = 2,
+  /** L2TP with its header compression (draft-ietf-l2tpext-l2tphc-06), if the peer has that. */
+  L2tphc = 4,
+  /** 6LoWPAN in IEEE 802.15.4 data frames (RFC 4944). */
+  Ieee802154 = 8,
+}
+
+/** Which of a carrier's ways a frame takes. */
+export enum FramePath {
+  /** Its usual one. */
+  Main = 0,
+  /** L2TPHC's parallel channel: the frame is the payload of an IP packet of protocol 115. */
+  Parallel = 1,
+  /** A pseudowire's LDP session: the frame is one LDP message. */
+  Signalling = 2,
+}
+
 /** What a bundle's receiver cannot do (draft-ietf-pppext-lbd-03). */
 export enum Balance {
   /** It takes fragments. */

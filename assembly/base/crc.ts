@@ -1,6 +1,6 @@
 // Table-driven CRCs, all least significant bit first (RFC 1662 appendix C, RFC 4815 section 2.1).
 // The tables are filled at start-up, which spares their flash.
-import { HAS_FCS32, HAS_QOS, HAS_ROHC, HAS_SEGMENTS } from "../config";
+import { HAS_FCS32, HAS_PPP, HAS_QOS, HAS_ROHC, HAS_SEGMENTS } from "../config";
 import { load8 } from "./bytes";
 
 const HAS_CRC8: bool = HAS_ROHC || HAS_QOS;
@@ -10,7 +10,7 @@ export const CRC3_TABLE = memory.data(SMALL_TABLE);
 export const CRC7_TABLE = memory.data(SMALL_TABLE);
 const CRC8_TABLE = memory.data(HAS_CRC8 ? 256 : 1);
 /** Slice N holds the FCS of a byte that N zero bytes follow. */
-const FCS16_TABLE = memory.data(4 * 512, 4);
+const FCS16_TABLE = memory.data(HAS_PPP ? 4 * 512 : 4, 4);
 const FCS32_TABLE = memory.data(HAS_CRC32 ? 1024 : 4, 4);
 
 export const CRC3_INITIAL: u32 = 0x07;
@@ -27,7 +27,7 @@ function divide(value: u32, polynomial: u32, bits: u32): u32 {
 
 export function fillCrcTables(): void {
   for (let byte: u32 = 0; byte < 256; byte++) {
-    for (let slice: u32 = 0; slice < 4; slice++) {
+    for (let slice: u32 = 0; HAS_PPP && slice < 4; slice++) {
       store<u16>(FCS16_TABLE + slice * 512 + byte * 2, divide(byte, 0x8408, 8 + slice * 8));
     }
     if (HAS_ROHC) {

@@ -1,5 +1,5 @@
 import { Counter } from "../abi";
-import { HAS_FCS32, HAS_FRAGMENTS, HAS_NUMBERED, HAS_ROHC, MAX_HEADER, MAX_PACKET } from "../config";
+import { HAS_CARRIERS, HAS_FCS32, HAS_FRAGMENTS, HAS_NUMBERED, HAS_ROHC, MAX_HEADER, MAX_PACKET } from "../config";
 import { count } from "./report";
 
 /** Bytes in front of a frame's head that are free for the link layer's own header. */
@@ -51,7 +51,9 @@ const SUSPEND_ROOM: u32 = BESIDE_SUSPENDED > FSE_GROWTH ? BESIDE_SUSPENDED : FSE
 
 /** Beside the packet, a frame holds PPP's header and FCS, and what compression adds. */
 export const PACKET_BYTES: u32 = MAX_PACKET + (HAS_NUMBERED || HAS_FCS32 ? 12 : 8) + (HAS_ROHC ? 56 : 0);
-export const INBOX_BYTES: u32 = PACKET_BYTES + (HAS_FRAGMENTS ? SUSPEND_ROOM : 0);
+/** Room for a label stack or an L2TP header. */
+export const CARRIER_HEADER_BYTES: u32 = HAS_CARRIERS ? 32 : 0;
+export const INBOX_BYTES: u32 = PACKET_BYTES + (HAS_FRAGMENTS ? SUSPEND_ROOM : CARRIER_HEADER_BYTES);
 const HEADROOM: u32 = ((HEAD_BYTES > MAX_HEADER ? HEAD_BYTES : MAX_HEADER) + 3) & ~3;
 
 /** Where a packet arrives. Headers are rebuilt in place, and may grow into the room before it. */

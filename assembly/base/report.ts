@@ -1,15 +1,25 @@
 // What the core tells the embedder: counters and status words.
-import { COUNTER_COUNT, Counter, Result, STATUS_COUNT, Status } from "../abi";
+import {
+  CARRIER_COUNTER_COUNT,
+  CARRIER_STATUS_COUNT,
+  COUNTER_COUNT,
+  Counter,
+  Result,
+  STATUS_COUNT,
+  Status,
+} from "../abi";
+import { HAS_CARRIERS } from "../config";
+import { slotOf } from "./slots";
 
-const counters = memory.data(COUNTER_COUNT * 4, 4);
-const statuses = memory.data(STATUS_COUNT * 4, 4);
+const counters = memory.data((COUNTER_COUNT + (HAS_CARRIERS ? CARRIER_COUNTER_COUNT : 0)) * 4, 4);
+const statuses = memory.data((STATUS_COUNT + (HAS_CARRIERS ? CARRIER_STATUS_COUNT : 0)) * 4, 4);
 
 export function counterValue(counter: Counter): u32 {
-  return load<u32>(counters + counter * 4);
+  return load<u32>(counters + (HAS_CARRIERS ? slotOf(counter, COUNTER_COUNT) : counter) * 4);
 }
 
 export function count(counter: Counter, amount: u32): void {
-  store<u32>(counters + counter * 4, counterValue(counter) + amount);
+  store<u32>(counters + (HAS_CARRIERS ? slotOf(counter, COUNTER_COUNT) : counter) * 4, counterValue(counter) + amount);
 }
 
 /** Counts a refusal. */
@@ -19,9 +29,9 @@ export function drop(reason: Counter): Result {
 }
 
 export function statusValue(status: Status): u32 {
-  return load<u32>(statuses + status * 4);
+  return load<u32>(statuses + (HAS_CARRIERS ? slotOf(status, STATUS_COUNT) : status) * 4);
 }
 
 export function report(status: Status, value: u32): void {
-  store<u32>(statuses + status * 4, value);
+  store<u32>(statuses + (HAS_CARRIERS ? slotOf(status, STATUS_COUNT) : status) * 4, value);
 }

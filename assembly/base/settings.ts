@@ -1,13 +1,27 @@
-import { Auth, Balance, Framing, LIST_COUNT, List, Result, RohcMode, SETTING_COUNT, Setting, Status } from "../abi";
+import {
+  Auth,
+  Balance,
+  CARRIER_SETTING_COUNT,
+  Framing,
+  LIST_COUNT,
+  List,
+  Result,
+  RohcMode,
+  SETTING_COUNT,
+  Setting,
+  Status,
+} from "../abi";
 import {
   HAS_AUTH,
   HAS_BUNDLES,
+  HAS_CARRIERS,
   HAS_CLASSES,
   HAS_FCS32,
   HAS_FRAGMENTS,
   HAS_LLA,
   HAS_MULTILINK,
   HAS_NUMBERED,
+  HAS_PPP,
   HAS_QOS,
   HAS_REVERSE,
   HAS_ROHC,
@@ -21,6 +35,7 @@ import {
 } from "../config";
 import { random } from "./random";
 import { statusValue } from "./report";
+import { slotOf } from "./slots";
 
 export const MIN_MRU: u32 = 128;
 export const DEFAULT_MRU: u32 = 1500;
@@ -32,7 +47,7 @@ const ROHC_PROFILES: u32 = 0b110011111 | (HAS_ROHC_TCP ? 1 << 6 : 0);
 const LLA_PROFILE: u32 = HAS_LLA ? 1 << 5 : 0;
 const AUTH_METHODS: u32 = HAS_AUTH ? Auth.Pap | Auth.Chap : 0;
 const STANDARD_FRAMINGS: u32 =
-  Framing.Hdlc |
+  (HAS_PPP ? Framing.Hdlc : 0) |
   (HAS_FRAGMENTS ? Framing.Compact | Framing.Extended : 0) |
   (HAS_MULTILINK ? Framing.Mp | Framing.Mcml : 0);
 export const BUILT_FRAMINGS: u32 = STANDARD_FRAMINGS | (HAS_SLIP ? Framing.Slip : 0) | (HAS_QOS ? Framing.Qosppp : 0);
@@ -40,7 +55,7 @@ export const BUILT_FRAMINGS: u32 = STANDARD_FRAMINGS | (HAS_SLIP ? Framing.Slip 
 const FIRST_FREE_OPTION: u32 = 32;
 const KEEPS_LISTS: bool = HAS_ROHC || HAS_CLASSES;
 
-const values = memory.data(SETTING_COUNT * 4, 4);
+const values = memory.data((SETTING_COUNT + (HAS_CARRIERS ? CARRIER_SETTING_COUNT : 0)) * 4, 4);
 /** A list is its values in order, then zeros. */
 const lists = memory.data(KEEPS_LISTS ? LIST_COUNT * LIST_CAPACITY * 2 : 2, 2);
 
@@ -48,7 +63,7 @@ const lists = memory.data(KEEPS_LISTS ? LIST_COUNT * LIST_CAPACITY * 2 : 2, 2);
 export let listsInUse: bool = false;
 
 export function setting(name: Setting): u32 {
-  return load<u32>(values + name * 4);
+  return load<u32>(values + (HAS_CARRIERS ? slotOf(name, SETTING_COUNT) : name) * 4);
 }
 
 export function isBundle(): bool {
@@ -63,8 +78,8 @@ export function offersQos(): bool {
   return HAS_QOS && (setting(Setting.Framings) & Framing.Qosppp) != 0;
 }
 
-function put(name: Setting, value: u32): void {
-  store<u32>(values + name * 4, value);
+export function put(name: Setting, value: u32): void {
+  store<u32>(values + (HAS_CARRIERS ? slotOf(name, SETTING_COUNT) : name) * 4, value);
 }
 
 export function loadDefaults(): void {
@@ -119,7 +134,7 @@ function loadCodePoints(): void {
   }
 }
 
-function within(value: u32, lowest: u32, highest: u32): Result {
+export function within(value: u32, lowest: u32, highest: u32): Result {
   return value >= lowest && value <= highest ? Result.Ok : Result.BadArgument;
 }
 

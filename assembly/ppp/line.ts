@@ -1,7 +1,7 @@
 // What PPP keeps for each line. LCP, authentication and echoes work on the line at hand.
 import { Balance, Framing } from "../abi";
 import { Ring } from "../base/ring";
-import { CONTROL_BYTES, HAS_BUNDLES, LINES } from "../config";
+import { CONTROL_BYTES, HAS_BUNDLES, HAS_PPP, LINES } from "../config";
 import { Machine } from "./machine";
 
 /** What one end has asked for in its LCP Configure-Request, and so how packets travel to it. */
@@ -93,7 +93,7 @@ export class Line {
 const DEFAULT_RATE: u32 = 115200;
 const RECORDS_BYTES: u32 = offsetof<Line>() + 2 * offsetof<Terms>() + offsetof<Machine>() + offsetof<Ring>();
 const LINE_STRIDE: u32 = RECORDS_BYTES + (CONTROL_BYTES & ~3);
-const lines = memory.data(LINES * LINE_STRIDE, 4);
+const lines = memory.data(HAS_PPP ? LINES * LINE_STRIDE : 4, 4);
 let selected: usize = 0;
 
 /** The line at hand. */

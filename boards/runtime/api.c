@@ -89,6 +89,18 @@ int32_t tl_receive(tl_link *link, uint32_t line, const void *bytes, size_t size)
   return receive_all(link, line, (const u8 *)bytes, clamped(size));
 }
 
+int32_t tl_transmit_frame(tl_link *link, const uint8_t **frame) {
+  ENTER(link, TL_TRAPPED);
+  return point_at_output(link, w2c_core_transmitFrame(link), frame);
+}
+
+tl_result tl_receive_frame(tl_link *link, tl_frame_path path, const void *frame, size_t size, uint32_t source) {
+  s32 result;
+  ENTER(link, TL_TRAPPED);
+  result = copy_in(link, w2c_core_frameBuffer(link, clamped(size)), frame, size);
+  return result < 0 ? result : (tl_result)w2c_core_receiveFrame(link, (u32)path, (u32)size, source);
+}
+
 int32_t tl_deliver(tl_link *link, const uint8_t **packet) {
   ENTER(link, TL_TRAPPED);
   return point_at_output(link, w2c_core_deliver(link), packet);

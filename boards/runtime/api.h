@@ -10,8 +10,8 @@
  *
  * Instances share nothing. Calls on one instance must not overlap, so let interrupts fill a ring
  * and call from the main loop. A pointer that a call hands out holds until the next call other than
- * tl_get, tl_read_status, tl_read_counter or tl_output_protocol. Calls that return an int32_t give
- * a size, or a negative tl_result. */
+ * tl_get, tl_read_status, tl_read_counter, tl_output_protocol or tl_output_path. Calls that return
+ * an int32_t give a size, or a negative tl_result. */
 #ifndef THINLINK_H
 #define THINLINK_H
 
@@ -58,6 +58,14 @@ int32_t tl_transmit(tl_link *link, uint32_t line, void *bytes, size_t most);
 /* Takes bytes from a line, cut anywhere, and returns how many. It stops when a packet is ready:
  * call tl_deliver until that returns 0, and then pass the rest. */
 int32_t tl_receive(tl_link *link, uint32_t line, const void *bytes, size_t size);
+
+/* On a carrier other than TL_CARRIER_SERIAL: points at the next whole frame and returns its size, or 0
+ * if there is none. tl_output_path says which way it goes. */
+int32_t tl_transmit_frame(tl_link *link, const uint8_t **frame);
+
+/* Takes a whole frame from such a carrier. For L2TP, `source` names the host that sent it, as its IPv4
+ * address does. Call tl_deliver until that returns 0 before the next frame. */
+tl_result tl_receive_frame(tl_link *link, tl_frame_path path, const void *frame, size_t size, uint32_t source);
 
 /* Points at the next received IP packet and returns its size, or 0 if there is none. */
 int32_t tl_deliver(tl_link *link, const uint8_t **packet);

@@ -15,7 +15,7 @@ export interface TimedPacket {
   bytes: Uint8Array;
 }
 
-export type SkipReason = "notIp" | "notRohc" | "unknownLinkType" | "truncated" | "tooLong";
+export type SkipReason = "notIp" | "notRohc" | "unknownLinkType" | "truncated" | "tooLong" | "ipVersion";
 
 const EXPLANATIONS: Record<SkipReason, string> = {
   notIp: "not IP, such as ARP; a capture filter of 'ip or ip6' leaves them out",
@@ -23,6 +23,7 @@ const EXPLANATIONS: Record<SkipReason, string> = {
   unknownLinkType: "of a link type that thinlink does not read; capture as Ethernet or raw IP",
   truncated: "cut short; capture with a larger snap length (tcpdump -s 0)",
   tooLong: "over the MTU; raise --mru, or capture with offload off (ethtool -K IF tso off gso off gro off)",
+  ipVersion: "IPv4, and 6LoWPAN carries only IPv6",
 };
 
 /** Packers that Wireshark or a user may have applied, by their first four bytes. */
@@ -65,13 +66,14 @@ export class Capture {
   }
 
   /** The IP packets of at most `mtu` bytes. Throws an InputError if there are none. */
-  ipPackets(mtu: number): Generator<TimedPacket> {
+  ipPackets(mtu: number, versions?: readonly number[]): Generator<TimedPacket> {
     return this.select("IP", ({ linkType, bytes, isCut }) => {
       const payload = payloadOf(linkType, bytes);
       if (!payload) return "unknownLinkType";
       if (payload.kind !== "ip") return "notIp";
       const size = statedSize(payload.bytes);
       if (size === undefined) return isCut ? "truncated" : "notIp";
+      if (versions && !versions.includes((payload.bytes[0] ?? 0) >> 4)) return "ipVersion";
       if (size > payload.bytes.length && (isCut || !isRaw(linkType))) return "truncated";
       // What follows a packet in a frame is padding or a checksum. A raw packet is taken as it is.
       const packet = isRaw(linkType) ? payload.bytes : payload.bytes.subarray(0, size);

@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../tools/errors.js";
 import { DEFAULT_PRESET, readPresets } from "../../tools/presets.js";
-import { checkCombination } from "../core/combinations.js";
+import { CARRIERS, checkCombination } from "../core/combinations.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
 import { Balance, Framing, List, RohcMode, Scheme, Setting } from "../generated/abi.js";
 import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
@@ -32,6 +32,7 @@ export interface LinkFlags extends CoreFlags {
   compress?: string;
   rohcMode: keyof typeof MODES;
   framing?: string;
+  carrier?: string;
   lines?: number;
   balance?: boolean;
   reliable?: boolean;
@@ -41,6 +42,8 @@ export interface LinkFlags extends CoreFlags {
   delay: number;
   loss: number;
   ber: number;
+  reorder: number;
+  reorderDelay: number;
   seed: number;
 }
 
@@ -117,12 +120,23 @@ export function addLinkOptions(command: Command): Command {
     .option("--balance", "keep each flow on one line of the bundle, without multilink headers")
     .option("--reliable", "numbered mode: send lost frames again")
     .option("--fcs32", "use the 32-bit frame check sequence")
-    .addOption(new Option("--carrier <carrier>", "what carries the frames").choices(["serial"]).default("serial"))
+    .addOption(
+      new Option("--carrier <carrier>", "what carries the frames (default: serial, if the preset has it)").choices(
+        Object.keys(CARRIERS),
+      ),
+    )
     .option("--mru <bytes>", "the longest packet (default: 1500)", numberIn(128, 32768, true))
     .option("--baud <rate>", "the line's rate, 8N1", numberIn(50, 1e9, true), DEFAULT_LINE.baud)
     .option("--delay <ms>", "the line's delay, each way", numberIn(0, 600000, false), DEFAULT_LINE.delayMs)
     .option("--loss <share>", "the share of frames lost, as 0.02 or 2%", share, DEFAULT_LINE.loss)
     .option("--ber <share>", "the bit error rate, as 1e-5", share, DEFAULT_LINE.ber)
+    .option("--reorder <share>", "the share of a carrier's frames that are held back", share, DEFAULT_LINE.reorder)
+    .option(
+      "--reorder-delay <ms>",
+      "the longest that one is held",
+      numberIn(0, 600000, false),
+      DEFAULT_LINE.reorderDelayMs,
+    )
     .option("--seed <number>", "decides the losses and bit errors", numberIn(0, 2 ** 32 - 1, true), DEFAULT_LINE.seed)
     .addOption(rtpPortOption());
   return addCoreOptions(command);
@@ -138,6 +152,7 @@ export function linkSettings(flags: LinkFlags): Settings {
   const schemes = flags.compress === undefined ? undefined : SCHEMES[flags.compress];
   checkCombination(flags);
   return {
+    carrier: flags.carrier === undefined ? undefined : CARRIERS[flags.carrier]?.id,
     schemes,
     rohcMode: MODES[flags.rohcMode],
     mru: flags.mru,
@@ -150,6 +165,6 @@ export function linkSettings(flags: LinkFlags): Settings {
   };
 }
 
-export function lineOptions({ baud, delay, loss, ber, seed }: LinkFlags): LineOptions {
-  return { baud, delayMs: delay, loss, ber, seed };
+export function lineOptions({ baud, delay, loss, ber, reorder, reorderDelay, seed }: LinkFlags): LineOptions {
+  return { baud, delayMs: delay, loss, ber, reorder, reorderDelayMs: reorderDelay, seed };
 }
