@@ -30,7 +30,7 @@ interface Flags extends LinkFlags {
 }
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-const SIMULATED = ["delay", "loss", "ber", "seed"];
+const SIMULATED = ["delay", "loss", "ber", "seed", "reorder", "reorderDelay"];
 
 function repeated<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => [...earlier, parse(text)];
@@ -125,5 +125,5 @@ export function addGateway(program: Command): void {
     .option("--interval <seconds>", "between counters that are not on a terminal", numberIn(0.1, 86400, false), 10)
     .addHelpText("after", "\nExample:\n  sudo thinlink gateway --port /dev/ttyUSB0 --address 10.0.0.1:10.0.0.2");
   addLinkOptions(command).action(serve);
-  for (const option of command.options) option.hidden ||= SIMULATED.includes(option.name());
+  for (const option of command.options) option.hidden ||= SIMULATED.includes(option.attributeName());
 }

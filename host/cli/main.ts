@@ -4,6 +4,7 @@ import { projectText } from "../../tools/project.js";
 import { CoreError } from "../core/instance.js";
 import { addBench } from "./bench.js";
 import { addBuild } from "./build.js";
+import { addCompare } from "./compare.js";
 import { addCompress, addDecompress } from "./convert.js";
 import { addGateway } from "./gateway.js";
 import { addLoopback } from "./loopback.js";
@@ -27,7 +28,7 @@ const program = new Command("thinlink")
   .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap")
   .configureOutput({ outputError: complain })
   .exitOverride();
-for (const add of [addLoopback, addCompress, addDecompress, addBench, addGateway, addBuild]) add(program);
+for (const add of [addLoopback, addCompare, addCompress, addDecompress, addBench, addGateway, addBuild]) add(program);
 
 watchCaptures();
 // A reader that has seen enough, such as `head`, is no fault.
