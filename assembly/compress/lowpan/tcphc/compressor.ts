@@ -1,0 +1,133 @@
+// Chooses among TCPHC's regular, full, mostly compressed and compressed headers.
+import { Counter, Setting } from "../../../abi";
+import { load8 } from "../../../base/bytes";
+import { Clock } from "../../../base/clock";
+import { Writer } from "../../../base/cursor";
+import { count } from "../../../base/report";
+import { setting } from "../../../base/settings";
+import { HAS_TCPHC } from "../../../config";
+import { Tcp } from "../../../wire/tcp";
+import {
+  assignCid,
+  Flow,
+  flowByPorts,
+  isTrackable,
+  NO_CID,
+  Owed,
+  openConnection,
+  restart,
+  shareCid,
+  smallestFreeCid,
+} from "./contexts";
+import { Bytes, Compressed, Fields, FULL_HEADER, writeCid } from "./format";
+
+/**
+ * The checksum cannot see a stale window that is too high by as much as a stale acknowledgment is too
+ * low, and TCP moves them in just that way. So a byte of the window that falls is sent this many times.
+ */
+const WINDOW_GUARD: u16 = 8;
+
+const fields = changetype<Fields>(memory.data(HAS_TCPHC ? offsetof<Fields>() : 1, HAS_TCPHC ? 4 : 1));
+
+// The plan for the segment in hand.
+let flow: Flow = changetype<Flow>(0);
+let segment: usize = 0;
+let segmentSize: u32 = 0;
+let form: Owed = Owed.Nothing;
+let changed: u32 = 0;
+
+/** The far end may have given the context away by now, or be about to. */
+function hasBeenSilent(flow: Flow): bool {
+  return Clock.now - flow.usedAt > setting(Setting.TcphcIdleMs) / 2;
+}
+
+function flowFor(ip: usize, header: usize): Flow | null {
+  const known = flowByPorts(ip, header);
+  if (!known) return load8(header + Tcp.FLAGS) & Tcp.RST ? null : openConnection(ip, header, true);
+  if (known.isReopenedBy(header)) return restart(known, ip, header, true);
+  return known.isClosed || (known.isDeclined && !hasBeenSilent(known)) ? null : known;
+}
+
+function chooseCid(header: usize): void {
+  const opens = (load8(header + Tcp.FLAGS) & (Tcp.SYN | Tcp.ACK)) == Tcp.SYN;
+  if (opens && setting(Setting.TcphcEdgeRouter)) return;
+  flow.owe(Owed.Full);
+  if (shareCid(flow)) return;
+  assignCid(flow, smallestFreeCid(flow));
+  if (flow.reverse.cid == NO_CID && flow.reverse.hasReference) shareCid(flow.reverse);
+}
+
+function chooseForm(header: usize): Owed {
+  const period = setting(Setting.TcphcRefreshSegments);
+  if (!flow.hasReference || !Compressed.holds(header) || hasBeenSilent(flow)) return Owed.Full;
+  if (period != 0 && flow.sinceFull >= period) return Owed.Full;
+  if (!flow.isRetransmission(header) && !flow.isOvertaken(header)) return flow.owed;
+  // If the same segment must go a third time, the far end may lack the ports too.
+  return flow.setbacks != 0 && fields.sequence == flow.sequence
+    ? Owed.Full
+    : max<Owed>(flow.owed, Owed.MostlyCompressed);
+}
+
+/** Bytes that changed lately go again, so that a receiver who missed the change is not left behind. */
+function bytesToSend(): u32 {
+  const repeats = setting(Setting.TcphcRepeats);
+  let bytes = changed;
+  if (repeats > 1 || flow.setbacks != 0) bytes |= flow.changed;
+  if (repeats > 2) bytes |= flow.changedBefore;
+  return flow.windowGuard != 0 ? bytes | (u32(flow.fallenBytes) << Bytes.WINDOW) : bytes;
+}
+
+function guardWindow(): void {
+  const fallen = u32((fields.window & 0xff) < (flow.window & 0xff)) | (u32(fields.window >> 8 < flow.window >> 8) << 1);
+  if (flow.windowGuard != 0) flow.windowGuard--;
+  if (flow.windowGuard == 0) flow.fallenBytes = 0;
+  if (fallen == 0) return;
+  flow.fallenBytes |= u16(fallen);
+  flow.windowGuard = WINDOW_GUARD;
+}
+
+export namespace TcphcSender {
+  /** False if the segment is to keep its regular header. */
+  export function plan(ip: usize, header: usize, size: u32): bool {
+    // The far end checks what it rebuilds against the checksum, so a wrong one could never pass.
+    if (!setting(Setting.Tcphc) || !isTrackable(ip, header, size)) return false;
+    const found = flowFor(ip, header);
+    if (!found) return false;
+    flow = found;
+    segment = header;
+    segmentSize = size;
+    fields.take(header);
+    changed = flow.hasReference ? fields.changesFrom(flow) : 0;
+    if (flow.cid == NO_CID) chooseCid(header);
+    form = chooseForm(header);
+    return true;
+  }
+
+  export function write(header: usize): void {
+    const isLong = flow.cid > 0xff || setting(Setting.TcphcLongCids) != 0;
+    if (form != Owed.Full) {
+      Compressed.write(header, fields, form == Owed.Nothing ? bytesToSend() : Bytes.ALL, flow.cid, isLong);
+      return;
+    }
+    Writer.write8(isLong ? setting(Setting.TcphcLongFullHeader) : FULL_HEADER);
+    writeCid(flow.cid, isLong);
+    Writer.writeBytes(header, Tcp.size(header));
+  }
+
+  /** Says that what was written will be sent. */
+  export function commit(): void {
+    const isFull = form == Owed.Full;
+    count(
+      isFull ? Counter.TcphcFull : form == Owed.Nothing ? Counter.TcphcCompressed : Counter.TcphcMostlyCompressed,
+      1,
+    );
+    flow.sinceFull = isFull ? 0 : flow.sinceFull + 1;
+    flow.setbacks = u8(flow.isRetransmission(segment));
+    flow.changedBefore = flow.changed;
+    flow.changed = changed;
+    flow.owed = u8(Owed.Nothing);
+    flow.isDeclined = false;
+    guardWindow();
+    flow.advance(segment, segmentSize);
+  }
+}

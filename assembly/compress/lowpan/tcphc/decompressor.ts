@@ -1,0 +1,106 @@
+// Rebuilds TCP headers, and lets the checksum decide whether they are right (section 4).
+//
+// The draft has no feedback, so the headers going the other way serve: a receiver that is out of step
+// sends a full header that it did not need to, and that is answered with one that stands alone.
+import { Counter, Result, Setting } from "../../../abi";
+import { load8 } from "../../../base/bytes";
+import { Reader, Writer } from "../../../base/cursor";
+import { drop } from "../../../base/report";
+import { setting } from "../../../base/settings";
+import { Tcp } from "../../../wire/tcp";
+import { DESTINATION, SOURCE } from "../iphc";
+import { Transport, Unfinished } from "../unfinished";
+import {
+  assignCid,
+  Flow,
+  flowByCid,
+  flowByPorts,
+  isTrackable,
+  NO_CID,
+  Owed,
+  openConnection,
+  refreshBetween,
+  restart,
+  shareCid,
+} from "./contexts";
+import { Compressed, FULL_HEADER, readCid } from "./format";
+
+/** After this many wrong headers in a row, a reference is not tried again: the next might pass by chance. */
+const MOST_FAILURES: u8 = 3;
+
+function refuse(ip: usize): Result {
+  refreshBetween(ip + DESTINATION, ip + SOURCE);
+  return drop(Counter.DropTcphcNoContext);
+}
+
+/** The peer's full header asks for our fields; it also needs our CID, if we cannot take up its own. */
+function answerFull(ours: Flow): void {
+  const theirs = ours.reverse.cid;
+  ours.owe(ours.cid < theirs || (ours.cid > theirs && shareCid(ours)) ? Owed.Full : Owed.MostlyCompressed);
+}
+
+function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
+  let flow = flowByPorts(ip, header);
+  if (flow && flow.isReopenedBy(header)) flow = restart(flow, ip, header, false);
+  if (!flow && !(load8(header + Tcp.FLAGS) & Tcp.RST)) flow = openConnection(ip, header, false);
+  if (!flow) {
+    const former = flowByCid(ip + SOURCE, ip + DESTINATION, cid);
+    if (former) former.cid = u16(NO_CID);
+    return null;
+  }
+  if (cid != NO_CID) assignCid(flow, cid);
+  else shareCid(flow);
+  if (flow.reverse.cid == NO_CID) shareCid(flow.reverse);
+  if (Compressed.holds(header)) answerFull(flow.reverse);
+  return flow;
+}
+
+export namespace TcphcReceiver {
+  export function takes(octet: u32): bool {
+    const isFull = octet == FULL_HEADER || octet == setting(Setting.TcphcLongFullHeader);
+    return setting(Setting.Tcphc) != 0 && !Reader.failed && (isFull || Compressed.isOctet(octet));
+  }
+
+  /** Reads what follows the NHC octet. A full header is left to be copied with the payload. */
+  export function read(octet: u32, ip: usize, rest: Unfinished): Result {
+    if (!Compressed.isOctet(octet)) {
+      rest.transport = Transport.FullTcp;
+      rest.cid = u16(readCid(octet != FULL_HEADER));
+      if (!Tcp.isWhole(Reader.at, Reader.left())) Reader.fail();
+      return Result.Ok;
+    }
+    const encoding = (octet << 8) | Reader.read8();
+    const flow = flowByCid(ip + SOURCE, ip + DESTINATION, readCid(Compressed.hasLongCid(encoding)));
+    if (Reader.failed) return Result.Ok;
+    if (!flow) return refuse(ip);
+    Compressed.read(encoding, flow.ports, flow);
+    rest.transport = Compressed.isRelative ? Transport.CompressedTcp : Transport.MostlyCompressedTcp;
+    if (Reader.failed || Writer.failed || !Compressed.isRelative) return Result.Ok;
+    if (flow.hasReference && flow.setbacks < MOST_FAILURES) return Result.Ok;
+    flow.reverse.owe(Owed.Full);
+    return drop(Counter.DropTcphcNoContext);
+  }
+
+  /** Checks a whole segment of `size` bytes, and updates its context. */
+  export function finish(ip: usize, header: usize, size: u32, rest: Unfinished): Result {
+    if (!setting(Setting.Tcphc)) return Result.Ok;
+    if (!isTrackable(ip, header, size)) {
+      if (rest.transport < Transport.MostlyCompressedTcp) return Result.Ok;
+      const failed = flowByPorts(ip, header);
+      if (failed) {
+        failed.setbacks++;
+        failed.reverse.owe(Owed.Full);
+      }
+      return drop(Counter.DropTcphcBadChecksum);
+    }
+    const flow = rest.transport == Transport.FullTcp ? acceptFull(ip, header, rest.cid) : flowByPorts(ip, header);
+    if (!flow) return Result.Ok;
+    flow.reverse.isDeclined = rest.transport == Transport.RegularTcp;
+    if (flow.reverse.isDeclined) return Result.Ok;
+    // The peer would not repeat itself if it had understood our acknowledgments.
+    if (flow.isRetransmission(header)) flow.reverse.owe(Owed.MostlyCompressed);
+    flow.setbacks = 0;
+    if (rest.transport != Transport.CompressedTcp || !flow.isOvertaken(header)) flow.advance(header, size);
+    return Result.Ok;
+  }
+}
