@@ -121,10 +121,9 @@ export class Route {
   }
 }
 
-const ROUTE_BYTES: u32 = HAS_LOWPAN ? 4 * offsetof<Address>() : 1;
-const ALIGNMENT: i32 = HAS_LOWPAN ? 4 : 1;
-const identifiers = memory.data(HAS_LOWPAN ? 16 : 1);
+const ROUTE_BYTES: u32 = 4 * offsetof<Address>();
+const identifiers: usize = HAS_LOWPAN ? memory.data(16) : 0;
 
 /** Of the packet being sent, and of the frame being received. */
-export const outbound = changetype<Route>(memory.data(ROUTE_BYTES, ALIGNMENT));
-export const inbound = changetype<Route>(memory.data(ROUTE_BYTES, ALIGNMENT));
+export const outbound = changetype<Route>(HAS_LOWPAN ? memory.data(ROUTE_BYTES, 4) : usize(0));
+export const inbound = changetype<Route>(HAS_LOWPAN ? memory.data(ROUTE_BYTES, 4) : usize(0));

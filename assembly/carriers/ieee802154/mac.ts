@@ -13,7 +13,7 @@ import { Address, BROADCAST, Route } from "./address";
 export const LONGEST_FRAME: u32 = 127;
 const FCS_SIZE: u32 = 2;
 /** The frame being made, or the one being read: each is done with by the next call. */
-const FRAME: usize = memory.data(HAS_LOWPAN ? LONGEST_FRAME : 1, HAS_LOWPAN ? 4 : 1);
+const FRAME: usize = HAS_LOWPAN ? memory.data(LONGEST_FRAME, 4) : 0;
 
 // The frame control field.
 const FRAME_TYPE: u32 = 0x0007;

@@ -29,12 +29,12 @@ class Heard extends Address {
   at: u32;
 }
 
-const heard = memory.data(HAS_LOWPAN ? REMEMBERED * offsetof<Heard>() : 1, HAS_LOWPAN ? 4 : 1);
+const heard: usize = HAS_LOWPAN ? memory.data(REMEMBERED * offsetof<Heard>(), 4) : 0;
 let heardCount: u32 = 0;
 let broadcastNumber: u32 = 0;
 
 /** One frame waits here to be forwarded, from its mesh header on. */
-const relay = memory.data(HAS_LOWPAN ? LONGEST_FRAME : 1);
+const relay: usize = HAS_LOWPAN ? memory.data(LONGEST_FRAME) : 0;
 let relaySize: u32 = 0;
 
 function writeAddress(address: Address): void {

@@ -139,7 +139,7 @@ class Buffer {
 
 const HEAD_BYTES: u32 = offsetof<Buffer>() + 2 * offsetof<Address>() + offsetof<Unfinished>() + MAP_BYTES;
 const BUFFER_BYTES: u32 = HEAD_BYTES + ((LONGEST_PACKET + 3) & ~3);
-const buffers = memory.data(HAS_LOWPAN ? LOWPAN_BUFFERS * BUFFER_BYTES : 1, HAS_LOWPAN ? 4 : 1);
+const buffers: usize = HAS_LOWPAN ? memory.data(LOWPAN_BUFFERS * BUFFER_BYTES, 4) : 0;
 let turn: u32 = 0;
 
 function bufferAt(index: u32): Buffer {

@@ -16,7 +16,7 @@ import { Mac } from "./mac";
 import { Mesh } from "./mesh";
 import { Reassembly } from "./reassembly";
 
-const rest = changetype<Unfinished>(memory.data(HAS_LOWPAN ? offsetof<Unfinished>() : 1, HAS_LOWPAN ? 4 : 1));
+const rest = changetype<Unfinished>(HAS_LOWPAN ? memory.data(offsetof<Unfinished>(), 4) : usize(0));
 
 function isForUs(): bool {
   if (!hasOwnAddress()) return true;

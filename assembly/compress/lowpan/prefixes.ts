@@ -33,7 +33,7 @@ export class Prefix {
   }
 }
 
-const prefixes = memory.data(HAS_LOWPAN ? (LOWPAN_CONTEXTS + 1) * offsetof<Prefix>() : 1, HAS_LOWPAN ? 4 : 1);
+const prefixes: usize = HAS_LOWPAN ? memory.data((LOWPAN_CONTEXTS + 1) * offsetof<Prefix>(), 4) : 0;
 
 /** No context from this number up has been set, which spares most networks the search. */
 export let contextCount: u32 = 0;

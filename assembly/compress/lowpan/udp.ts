@@ -30,7 +30,7 @@ const RPL_PAD: usize = 5;
 /** RFC 8754, whose list runs backwards. */
 const SEGMENT_ROUTING: u32 = 4;
 
-const destination = memory.data(HAS_LOWPAN ? ADDRESS_SIZE : 1);
+const destination: usize = HAS_LOWPAN ? memory.data(ADDRESS_SIZE) : 0;
 
 /** The pseudo-header has the address at the end of the route (RFC 8200 section 8.1). */
 function finalDestination(ip: usize, routing: usize): usize {

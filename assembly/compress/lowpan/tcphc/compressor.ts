@@ -27,7 +27,7 @@ import { Bytes, Compressed, Fields, FULL_HEADER, writeCid } from "./format";
  */
 const WINDOW_GUARD: u16 = 8;
 
-const fields = changetype<Fields>(memory.data(HAS_TCPHC ? offsetof<Fields>() : 1, HAS_TCPHC ? 4 : 1));
+const fields = changetype<Fields>(HAS_TCPHC ? memory.data(offsetof<Fields>(), 4) : usize(0));
 
 // The plan for the segment in hand.
 let flow: Flow = changetype<Flow>(0);
@@ -43,7 +43,7 @@ function hasBeenSilent(flow: Flow): bool {
 
 function flowFor(ip: usize, header: usize): Flow | null {
   const known = flowByPorts(ip, header);
-  if (!known) return load8(header + Tcp.FLAGS) & Tcp.RST ? null : openConnection(ip, header, true);
+  if (!known) return openConnection(ip, header, true);
   if (known.isReopenedBy(header)) return restart(known, ip, header, true);
   return known.isClosed || (known.isDeclined && !hasBeenSilent(known)) ? null : known;
 }

@@ -121,10 +121,10 @@ export class Flow extends Fields {
 }
 
 const FLOW_BYTES: u32 = offsetof<Flow>() + ADDRESS_SIZE;
-const flows = memory.data(HAS_TCPHC ? TCPHC_CONTEXTS * 2 * FLOW_BYTES : 1, HAS_TCPHC ? 4 : 1);
+const flows: usize = HAS_TCPHC ? memory.data(TCPHC_CONTEXTS * 2 * FLOW_BYTES, 4) : 0;
 /** A bit for each CID that could be the smallest free one. */
 const CID_BYTES: u32 = TCPHC_CONTEXTS / 4 + 1;
-const takenCids = memory.data(HAS_TCPHC ? CID_BYTES : 1);
+const takenCids: usize = HAS_TCPHC ? memory.data(CID_BYTES) : 0;
 /** No flow from this one up has been used. */
 let flowCount: u32 = 0;
 
@@ -218,6 +218,7 @@ export function restart(flow: Flow, ip: usize, header: usize, isOurs: bool): Flo
  * half of the table ourselves, so that a peer of the same size always has room for what we send.
  */
 export function openConnection(ip: usize, header: usize, isOurs: bool): Flow | null {
+  if (load8(header + Tcp.FLAGS) & Tcp.RST) return null;
   let oldest: Flow | null = null;
   let ours: u32 = 0;
   for (let index: u32 = 0; index < flowCount; index += 2) {

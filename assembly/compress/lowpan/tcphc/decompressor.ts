@@ -3,7 +3,6 @@
 // The draft has no feedback, so the headers going the other way serve: a receiver that is out of step
 // sends a full header that it did not need to, and that is answered with one that stands alone.
 import { Counter, Result, Setting } from "../../../abi";
-import { load8 } from "../../../base/bytes";
 import { Reader, Writer } from "../../../base/cursor";
 import { drop } from "../../../base/report";
 import { setting } from "../../../base/settings";
@@ -41,8 +40,8 @@ function answerFull(ours: Flow): void {
 
 function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
   let flow = flowByPorts(ip, header);
-  if (flow && flow.isReopenedBy(header)) flow = restart(flow, ip, header, false);
-  if (!flow && !(load8(header + Tcp.FLAGS) & Tcp.RST)) flow = openConnection(ip, header, false);
+  if (!flow) flow = openConnection(ip, header, false);
+  else if (flow.isReopenedBy(header)) flow = restart(flow, ip, header, false);
   if (!flow) {
     const former = flowByCid(ip + SOURCE, ip + DESTINATION, cid);
     if (former) former.cid = u16(NO_CID);
