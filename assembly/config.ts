@@ -57,12 +57,20 @@ export const PPP: u32 = TL_PPP;
 export const PSEUDOWIRE: u32 = TL_PSEUDOWIRE;
 /** 1 builds L2TP and L2TPHC, which need PPP. @range 0 1 */
 export const L2TP: u32 = TL_L2TP;
+/** Packets that 6LoWPAN can reassemble at once; 0 leaves it and the 802.15.4 carrier out. @range 0 64 */
+export const LOWPAN_BUFFERS: u32 = TL_LOWPAN_BUFFERS;
+/** 6LoWPAN's address contexts, numbered from 0. @range 0 16 */
+export const LOWPAN_CONTEXTS: u32 = TL_LOWPAN_CONTEXTS;
+/** TCP connections that TCPHC can hold, half of them begun by this end; 0 leaves it out. @range 0 4096 */
+export const TCPHC_CONTEXTS: u32 = TL_TCPHC_CONTEXTS;
 
 export const HAS_PPP: bool = PPP > 0;
 export const HAS_PSEUDOWIRE: bool = PSEUDOWIRE > 0;
 export const HAS_L2TP: bool = HAS_PPP && L2TP > 0;
+export const HAS_LOWPAN: bool = LOWPAN_BUFFERS > 0;
+export const HAS_TCPHC: bool = HAS_LOWPAN && TCPHC_CONTEXTS > 0;
 /** Whether there is a carrier other than the serial line. */
-export const HAS_CARRIERS: bool = HAS_PSEUDOWIRE || HAS_L2TP;
+export const HAS_CARRIERS: bool = HAS_PSEUDOWIRE || HAS_L2TP || HAS_LOWPAN;
 export const HAS_AUTH: bool = AUTH_BYTES > 0;
 export const HAS_CLASSES: bool = CLASSES > 1;
 export const HAS_FRAGMENTS: bool = FRAGMENT_CLASSES > 0;

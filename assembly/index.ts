@@ -15,6 +15,7 @@ import {
   List,
   Protocol,
   Result,
+  Scheme,
   SETTING_COUNT,
   Setting,
   Signal,
@@ -32,7 +33,7 @@ import { FIRST_OF_CARRIERS, hasSlot } from "./base/slots";
 import { Carriers } from "./carriers/carriers";
 import { Port } from "./carriers/port";
 import { Schemes } from "./compress/schemes";
-import { HAS_BUNDLES, HAS_CARRIERS, HAS_PPP, HAS_QOS, HAS_SLIP, LINE_BYTES, MAX_PACKET } from "./config";
+import { HAS_BUNDLES, HAS_CARRIERS, HAS_LOWPAN, HAS_PPP, HAS_QOS, HAS_SLIP, LINE_BYTES, MAX_PACKET } from "./config";
 import { LINE_BUFFER } from "./link/buffers";
 import {
   changeCarrierSetting,
@@ -114,7 +115,7 @@ export function init(seed: u32): Result {
   fillCrcTables();
   report(Status.MaxPacket, MAX_PACKET);
   report(Status.LineBytes, LINE_BYTES);
-  report(Status.BuiltSchemes, Schemes.serving(4) | Schemes.serving(6));
+  report(Status.BuiltSchemes, Schemes.serving(4) | Schemes.serving(6) | (HAS_LOWPAN ? Scheme.Lowpan : 0));
   report(Status.BuiltFramings, BUILT_FRAMINGS);
   loadDefaults();
   initLink();

@@ -11,6 +11,7 @@ export {
   Auth,
   Balance,
   Carrier,
+  ChecksumElision,
   Counter,
   Credential,
   FramePath,
@@ -29,15 +30,19 @@ export {
 } from "./generated/abi.js";
 export { type BenchOptions, type BenchReport, bench } from "./jobs/bench.js";
 export {
+  type CompressOptions,
   type CompressReport,
   type ConvertOptions,
   type ConvertReport,
+  type ConvertScheme,
   compressCapture,
+  type DecompressOptions,
   decompressCapture,
 } from "./jobs/convert.js";
 export { type LoopbackOptions, type LoopbackReport, loopback } from "./jobs/loopback.js";
 export { type CodecOptions, Compressor, Decompressor } from "./link/codecs.js";
 export type { Line } from "./link/line.js";
 export { Link, type LinkEvents, type LinkOptions } from "./link/link.js";
+export type { LowpanContexts } from "./lowpan/contexts.js";
 export type { FlowReport } from "./sim/ledger.js";
 export type { LineOptions } from "./sim/wire.js";

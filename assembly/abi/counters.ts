@@ -93,7 +93,45 @@ export enum Counter {
   DropBadCarrierHeader = 256,
   /** A frame was for a label, tunnel, session or address that is not ours. */
   DropMisdirected = 257,
+  /** Mesh frames passed on for other nodes. */
+  MeshForwarded = 258,
+  /** TCP segments sent with a full TCPHC header. */
+  TcphcFull = 259,
+  /** TCP segments sent with a mostly compressed header. */
+  TcphcMostlyCompressed = 260,
+  /** TCP segments sent with a compressed header. */
+  TcphcCompressed = 261,
+  /** An 802.15.4 frame was a beacon, an acknowledgement, a command or empty. */
+  DropNotData = 262,
+  /** An 802.15.4 frame still had its link-layer security. */
+  DropSecured = 263,
+  /** A frame was not 6LoWPAN, or had a dispatch or next-header encoding that is unknown or off. */
+  DropLowpanDispatch = 264,
+  /** A 6LoWPAN header was cut short or broke its format. */
+  DropLowpanMalformed = 265,
+  /** A 6LoWPAN address needed a context that is not set. */
+  DropLowpanNoContext = 266,
+  /** A UDP checksum was elided, which UdpChecksumElision does not allow. */
+  DropElidedChecksum = 267,
+  /** A 6LoWPAN fragment had come before. */
+  DropDuplicateFragment = 268,
+  /** A 6LoWPAN fragment was of a packet in which two overlapped. */
+  DropOverlappingFragment = 269,
+  /** A 6LoWPAN fragment ran past its packet's end, or the packet was over the MTU. */
+  DropOversizedFragment = 270,
+  /** A 6LoWPAN fragment was given up because its packet's first never came. */
+  DropOrphanFragment = 271,
+  /** A 6LoWPAN fragment was given up because a later one of its packet never came. */
+  DropIncompleteFragment = 272,
+  /** A mesh broadcast had come before, or was our own. */
+  DropDuplicateBroadcast = 273,
+  /** A mesh frame had no hops left, did not fit the next hop, or came while another waited. */
+  DropNotForwarded = 274,
+  /** A TCPHC header had no context, or one that is out of step. */
+  DropTcphcNoContext = 275,
+  /** A segment failed its checksum after TCPHC rebuilt it, as when the one before was lost. */
+  DropTcphcBadChecksum = 276,
 }
 
 export const COUNTER_COUNT: u32 = Counter.DropBadStream + 1;
-export const CARRIER_COUNTER_COUNT: u32 = Counter.DropMisdirected - 255;
+export const CARRIER_COUNTER_COUNT: u32 = Counter.DropTcphcBadChecksum - 255;

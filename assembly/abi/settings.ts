@@ -125,6 +125,62 @@ export enum Setting {
   PeerTunnelLabel = 260,
   /** The EXP bits of the labels that we send. Default 0. */
   PwExp = 261,
+  /** The 802.15.4 PAN identifier. Default 0xABCD. */
+  PanId = 262,
+  /** Our 802.15.4 short address; 0xFFFE for none. With neither address, a node takes its source from each packet, and hears every frame. Default 0xFFFE. */
+  ShortAddress = 263,
+  /** First half of our 802.15.4 extended address. With both halves 0 we have none. Default 0. */
+  ExtendedAddressHigh = 264,
+  /** Second half of our extended address. Default 0. */
+  ExtendedAddressLow = 265,
+  /** The short address of the neighbour that takes unicast packets which are not link-local, and in a mesh all; 0xFFFE for none. With no next hop, the destination is taken to be a neighbour. Default 0xFFFE. */
+  NextHopShort = 266,
+  /** First half of that neighbour's extended address, if it has no short one. Default 0. */
+  NextHopHigh = 267,
+  /** Second half of that neighbour's extended address. Default 0. */
+  NextHopLow = 268,
+  /** The longest 802.15.4 frame to send, with its FCS: 88 to 127. Less leaves room for link-layer security. Default 127. */
+  RadioFrameBytes = 269,
+  /** 1 adds and checks the FCS of 802.15.4 frames; 0 leaves it to the radio. Default 1. */
+  RadioFcs = 270,
+  /** 1 asks for an acknowledgement of each unicast frame. Default 1. */
+  RadioAckRequest = 271,
+  /** Above 0, frames have a mesh header with this many hops left. Default 0. */
+  MeshHops = 272,
+  /** 1 passes on mesh frames for other nodes, and floods numbered broadcasts. Default 0. */
+  MeshForwarding = 273,
+  /** The longest packet over 802.15.4, at most 2047. It applies when the link starts. Default 1280. */
+  LowpanMtu = 274,
+  /** Milliseconds for which a 6LoWPAN packet's fragments are kept, at most 60000. Default 60000. */
+  ReassemblyMs = 275,
+  /** The ChecksumElision of 6LoWPAN. Default Off. */
+  UdpChecksumElision = 276,
+  /** First 32 bits of the prefix for DefineContext. Default 0. */
+  ContextPrefix1 = 277,
+  /** Its second 32 bits. Default 0. */
+  ContextPrefix2 = 278,
+  /** Its third 32 bits. Default 0. */
+  ContextPrefix3 = 279,
+  /** Its last 32 bits. Default 0. */
+  ContextPrefix4 = 280,
+  /** Its length in bits; 0 makes DefineContext remove a context. Default 0. */
+  ContextPrefixLength = 281,
+  /** Setting this to a number from 0 to 15 gives that 6LoWPAN context the prefix of the five settings above. */
+  DefineContext = 282,
+  /** 1 sends and reads TCPHC (draft-aayadi-6lowpan-tcphc-01). Every neighbour must have it. Default 0. */
+  Tcphc = 283,
+  /** 1 sends a SYN with CID 0, and so leaves the choice of a CID to the node. Default 0. */
+  TcphcEdgeRouter = 284,
+  /** 1 sends every CID in 16 bits; 0 only those above 255. Default 0. */
+  TcphcLongCids = 285,
+  /** Segments that carry each change, from 1 to 3, so one fewer may be lost in a row. 1 is the draft's rule. Default 2. */
+  TcphcRepeats = 286,
+  /** A full header follows this many others; 0 for no rule. Default 64. */
+  TcphcRefreshSegments = 287,
+  /** Milliseconds of silence after which a connection's context may be taken; a full header follows half as long a pause. The same at both ends. Default 120000. */
+  TcphcIdleMs = 288,
+  /** Code point: the NHC octet of a full header with a 16-bit CID, from 0x02 to 0xBF. Default 2. */
+  TcphcLongFullHeader = 289,
 }
 
 /** Settings that hold up to 8 values. `append` adds one and `item` reads one. */
@@ -151,4 +207,4 @@ export enum List {
 
 export const SETTING_COUNT: u32 = Setting.NoHeadersOption + 1;
 export const LIST_COUNT: u32 = List.BulkPorts + 1;
-export const CARRIER_SETTING_COUNT: u32 = Setting.PwExp - 255;
+export const CARRIER_SETTING_COUNT: u32 = Setting.TcphcLongFullHeader - 255;

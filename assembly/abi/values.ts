@@ -20,6 +20,8 @@ export enum Scheme {
   Vj = 1,
   /** Robust Header Compression (RFC 5795). */
   Rohc = 2,
+  /** 6LoWPAN header compression (RFC 6282), on carrier Ieee802154 only. */
+  Lowpan = 128,
 }
 
 /** Ways to put packets on a line, one bit each. */
@@ -62,6 +64,16 @@ export enum FramePath {
   Parallel = 1,
   /** A pseudowire's LDP session: the frame is one LDP message. */
   Signalling = 2,
+}
+
+/** Whether 6LoWPAN may leave UDP checksums out. That needs another integrity check (RFC 6282 section 4.3.2). */
+export enum ChecksumElision {
+  /** They are sent, and a packet without one is dropped. */
+  Off = 0,
+  /** They are sent, and one that is left out is computed. */
+  Accept = 1,
+  /** They are left out too. */
+  Elide = 2,
 }
 
 /** What a bundle's receiver cannot do (draft-ietf-pppext-lbd-03). */

@@ -4,9 +4,10 @@ import { Credential, FramePath, Result, Setting } from "../abi";
 import { NO_DEADLINE } from "../base/clock";
 import { Frame } from "../base/frame";
 import { setting } from "../base/settings";
+import { Ieee802154 } from "./ieee802154/carrier";
 import { Pseudowire } from "./pseudowire/carrier";
 
-type Table = Row<Pseudowire, End>;
+type Table = Row<Pseudowire, Row<Ieee802154, End>>;
 
 export const Carriers = changetype<Table>(0);
 

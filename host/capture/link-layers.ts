@@ -10,10 +10,14 @@ export enum LinkType {
   Raw = 101,
   OpenBsdLoopback = 108,
   LinuxCooked = 113,
+  Ieee802154 = 195,
   PppWithDirection = 204,
+  Ieee802154WithPhy = 215,
   Ipv4 = 228,
   Ipv6 = 229,
+  Ieee802154NoFcs = 230,
   LinuxCooked2 = 276,
+  Ieee802154Tap = 283,
 }
 
 export const ETHERTYPE_ROHC: number = 0x22f1;

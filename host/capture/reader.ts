@@ -15,15 +15,16 @@ export interface TimedPacket {
   bytes: Uint8Array;
 }
 
-export type SkipReason = "notIp" | "notRohc" | "unknownLinkType" | "truncated" | "tooLong" | "ipVersion";
+export type SkipReason = "notIp" | "notRohc" | "unknownLinkType" | "truncated" | "tooLong" | "ipVersion" | "notData";
 
 const EXPLANATIONS: Record<SkipReason, string> = {
   notIp: "not IP, such as ARP; a capture filter of 'ip or ip6' leaves them out",
-  notRohc: "not ROHC (Ethernet type 0x22F1)",
+  notRohc: "not ROHC (Ethernet type 0x22F1) or 802.15.4",
   unknownLinkType: "of a link type that thinlink does not read; capture as Ethernet or raw IP",
   truncated: "cut short; capture with a larger snap length (tcpdump -s 0)",
   tooLong: "over the MTU; raise --mru, or capture with offload off (ethtool -K IF tso off gso off gro off)",
   ipVersion: "IPv4, and 6LoWPAN carries only IPv6",
+  notData: "802.15.4 beacons, acknowledgements or commands",
 };
 
 /** Packers that Wireshark or a user may have applied, by their first four bytes. */
@@ -88,7 +89,8 @@ export class Capture {
     });
   }
 
-  private *select(kind: string, extract: (frame: CapturedFrame) => Uint8Array | SkipReason): Generator<TimedPacket> {
+  /** What `extract` finds in each frame. Throws an InputError if none holds a packet of this `kind`. */
+  *select(kind: string, extract: (frame: CapturedFrame) => Uint8Array | SkipReason): Generator<TimedPacket> {
     const input = new Input(this.path);
     let hasAny = false;
     try {
@@ -111,7 +113,7 @@ export class Capture {
     } finally {
       input.close();
     }
-    if (!hasAny)
+    if (!hasAny && !this.skipped.ipVersion)
       throw new InputError([`${inputName(this.path)}: holds no ${kind} packets`, ...this.warnings].join("; "));
   }
 }

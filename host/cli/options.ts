@@ -6,6 +6,7 @@ import { CARRIERS, checkCombination } from "../core/combinations.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
 import { Balance, Framing, List, RohcMode, Scheme, Setting } from "../generated/abi.js";
 import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
+import { addLowpanOptions, impliedCarrier, type LowpanFlags, lowpanSettings } from "./lowpan.js";
 
 function byLowerCaseName(members: object): Record<string, number> {
   return Object.fromEntries(
@@ -28,7 +29,7 @@ export interface CoreFlags {
   json?: boolean;
 }
 
-export interface LinkFlags extends CoreFlags {
+export interface LinkFlags extends CoreFlags, LowpanFlags {
   compress?: string;
   rohcMode: keyof typeof MODES;
   framing?: string;
@@ -125,7 +126,7 @@ export function addLinkOptions(command: Command): Command {
         Object.keys(CARRIERS),
       ),
     )
-    .option("--mru <bytes>", "the longest packet (default: 1500)", numberIn(128, 32768, true))
+    .option("--mru <bytes>", "the longest packet (default: 1500; on 802.15.4, 1280)", numberIn(128, 32768, true))
     .option("--baud <rate>", "the line's rate, 8N1", numberIn(50, 1e9, true), DEFAULT_LINE.baud)
     .option("--delay <ms>", "the line's delay, each way", numberIn(0, 600000, false), DEFAULT_LINE.delayMs)
     .option("--loss <share>", "the share of frames lost, as 0.02 or 2%", share, DEFAULT_LINE.loss)
@@ -139,7 +140,7 @@ export function addLinkOptions(command: Command): Command {
     )
     .option("--seed <number>", "decides the losses and bit errors", numberIn(0, 2 ** 32 - 1, true), DEFAULT_LINE.seed)
     .addOption(rtpPortOption());
-  return addCoreOptions(command);
+  return addCoreOptions(addLowpanOptions(command));
 }
 
 export function coreSettings(flags: CoreFlags): Settings {
@@ -150,9 +151,10 @@ export function coreSettings(flags: CoreFlags): Settings {
 
 export function linkSettings(flags: LinkFlags): Settings {
   const schemes = flags.compress === undefined ? undefined : SCHEMES[flags.compress];
-  checkCombination(flags);
+  const carrier = impliedCarrier(flags);
+  checkCombination({ ...flags, carrier });
   return {
-    carrier: flags.carrier === undefined ? undefined : CARRIERS[flags.carrier]?.id,
+    carrier: carrier === undefined ? undefined : CARRIERS[carrier]?.id,
     schemes,
     rohcMode: MODES[flags.rohcMode],
     mru: flags.mru,
@@ -161,6 +163,7 @@ export function linkSettings(flags: LinkFlags): Settings {
     balance: flags.balance ? Balance.NoHeaders : undefined,
     window: flags.reliable ? RELIABLE_WINDOW : undefined,
     fcs32: flags.fcs32,
+    ...(carrier === "802.15.4" ? lowpanSettings(flags) : {}),
     ...coreSettings(flags),
   };
 }

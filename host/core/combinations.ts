@@ -53,8 +53,8 @@ export const CARRIERS: Record<string, CarrierRow> = {
   "802.15.4": {
     id: Carrier.Ieee802154,
     carriesPpp: false,
-    takes: only("lowpan"),
-    refusal: "RFC 4944 has a dispatch only for lowpan",
+    takes: only("none", "lowpan"),
+    refusal: "RFC 4944 has a dispatch only for none and lowpan",
   },
 };
 
@@ -146,7 +146,7 @@ export function checkCarrierBuilt(core: CoreModule | undefined, wanted: number |
 export function allowedCombinations(core?: CoreModule): Combination[] {
   const instance = new Instance({ core });
   const schemes = builtNames(Scheme, instance.status(Status.BuiltSchemes));
-  const compressors = new Set(["none", ...schemes, "lowpan"]);
+  const compressors = new Set(["none", ...schemes]);
   try {
     instance.configure({ rohcProfiles: ASSISTED_PROFILE });
     compressors.add("lla");
