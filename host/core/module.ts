@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { DEFAULT_PRESET, findPreset } from "../../tools/presets.js";
+import { DEFAULT_PRESET, findPreset, type Preset } from "../../tools/presets.js";
 import { coreFor, prebuiltPath } from "../../tools/wasm/store.js";
 
 /** A compiled core, from which any number of instances can be made. */
@@ -17,7 +17,7 @@ export function defaultCore(): CoreModule {
   return defaultModule;
 }
 
-/** The core of a built-in preset, or of a preset file. */
-export async function loadCore(preset: string): Promise<CoreModule> {
+/** The core of a built-in preset, a preset file, or what `withDescriptions` returns. */
+export async function loadCore(preset: string | Preset): Promise<CoreModule> {
   return coreFromBlob(await coreFor(findPreset(preset)));
 }

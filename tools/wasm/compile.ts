@@ -1,21 +1,50 @@
 // Compiles the core for a preset, and links it.
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import asc from "assemblyscript/asc";
+import { describedValues, emitTable, NAMES_SECTION, TABLE_PATH } from "../language/index.js";
 import type { Preset } from "../presets.js";
-import { ROOT } from "../project.js";
+import { projectPath, ROOT } from "../project.js";
 import { postLink } from "./post-link.js";
 
+function leb128(value: number): number[] {
+  return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...leb128(value >> 7)];
+}
+
+function customSection(name: string, text: string): Buffer {
+  const body = Buffer.concat([Buffer.from(leb128(name.length)), Buffer.from(name), Buffer.from(text)]);
+  return Buffer.concat([Buffer.of(0, ...leb128(body.length)), body]);
+}
+
+/** The compiler tries several paths for an import, and takes null for one that does not exist. */
+function sourceAt(path: string): string | null {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return null;
+  }
+}
+
 /** The module keeps its function names, which C and profilers show; `stripNames` makes the blob. */
-export async function compileCore(preset: Preset): Promise<Uint8Array> {
-  const defines = Object.entries(preset.values).flatMap(([name, value]) => ["--use", `TL_${name}=${value}`]);
+export async function compileCore({ name, values, descriptions = [] }: Preset): Promise<Uint8Array> {
+  const isDescribed = descriptions.length > 0;
+  const constants = { ...values, ...(isDescribed ? describedValues(descriptions) : {}) };
+  const defines = Object.entries(constants).flatMap(([key, value]) => ["--use", `TL_${key}=${value}`]);
   let binary: Uint8Array | undefined;
   const { error, stderr } = await asc.main(
     ["--baseDir", ROOT, "--config", "asconfig.json", "--debug", "--outFile", "core.wasm", ...defines],
     {
-      writeFile: (name: string, contents: Uint8Array | string): void => {
-        if (name.endsWith(".wasm") && typeof contents !== "string") binary = contents;
+      readFile: (file: string, folder: string): string | null => {
+        const path = resolve(folder, file);
+        return isDescribed && path === projectPath(TABLE_PATH) ? emitTable(descriptions) : sourceAt(path);
+      },
+      writeFile: (file: string, contents: Uint8Array | string): void => {
+        if (file.endsWith(".wasm") && typeof contents !== "string") binary = contents;
       },
     },
   );
-  if (error || !binary) throw new Error(`preset ${preset.name} does not compile:\n${stderr.toString()}`);
-  return postLink(binary);
+  if (error || !binary) throw new Error(`preset ${name} does not compile:\n${stderr.toString()}`);
+  if (!isDescribed) return postLink(binary);
+  const names = JSON.stringify(descriptions.map((each) => each.name));
+  return Buffer.concat([postLink(binary), customSection(NAMES_SECTION, names)]);
 }

@@ -1,0 +1,15 @@
+// The described schemes of a preset that has none. For a preset with descriptions, the build reads
+// what tools/language writes in place of this file.
+
+/** The scheme table: a row for each description, and then the rest. */
+export type WithDescribed<Rest> = Rest;
+
+/** The sum of a described scheme's bit and a SchemeCounter member names one of its counters. */
+export function describedCounter(_name: u32): u32 {
+  return 0;
+}
+
+/** The context of the packet that a described scheme compressed last, below DESCRIBED_CONTEXTS. */
+export function describedContext(): u32 {
+  return 0;
+}
