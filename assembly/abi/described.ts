@@ -1,6 +1,6 @@
 /**
- * What a scheme made from a header description counts. `counter` reads one as the sum of a member and the
- * scheme's bit: 256 for the first description, 512 for the second, and so on.
+ * What a scheme made from a header description counts. `counter` reads one as a member plus 0x10000 for
+ * the first description, plus 0x20000 for the second, and so on.
  */
 export enum SchemeCounter {
   /** Packets that it left to the next scheme. */

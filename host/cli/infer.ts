@@ -1,7 +1,5 @@
-import { writeFileSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
-import { onFile } from "../../tools/errors.js";
-import { checkDistinct } from "../capture/writer.js";
+import { checkDistinct, OutputFile } from "../files/output.js";
 import { type Draft, type InferOptions, inferDescription } from "../infer/draft.js";
 import { counted, printReport } from "./output.js";
 
@@ -19,11 +17,11 @@ export function addInfer(program: Command): void {
   program
     .command("infer")
     .description("draft a header description from how the bytes of a flow behave")
-    .argument("<capture>", "a pcap or pcapng file")
+    .argument("<capture>", "a pcap or pcapng file, gzipped or not; - for standard input")
     .option("--out <file>", "write the description here (default: standard output)")
     .option("--flow <rank>", "the flow to describe (default: 1, the one with the most packets)", positive)
     .option("--name <name>", "the class's name (default: Inferred)")
-    .option("--id <number>", "Compressed_ID; UnCompressed_ID is two more (default: 0x00c1)", positive)
+    .option("--id <number>", "Compressed_ID; UnCompressed_ID is two more (default: 0x00b1)", positive)
     .option("--json", "print the result as JSON")
     .addHelpText(
       "after",
@@ -33,7 +31,9 @@ export function addInfer(program: Command): void {
       const { out } = flags;
       checkDistinct(path, out);
       const draft = inferDescription(path, flags);
-      if (out !== undefined) onFile(out, () => writeFileSync(out, draft.description));
+      const file = out === undefined ? undefined : new OutputFile(out);
+      file?.write(draft.description);
+      file?.finish();
       printReport(path, draft, flags.json, ({ description, flow, packets, headerBytes }: Draft) => [
         out === undefined
           ? description.trimEnd()

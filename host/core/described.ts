@@ -1,5 +1,5 @@
 // What the schemes that were made from header descriptions have counted.
-import { NAMES_SECTION, schemeBit } from "../../tools/language/index.js";
+import { firstCounter, NAMES_SECTION, schemeBit } from "../../tools/language/index.js";
 import { type Counter, SchemeCounter } from "../generated/abi.js";
 import type { Instance } from "./instance.js";
 import type { CoreModule } from "./module.js";
@@ -25,9 +25,9 @@ export function schemeReports(core: CoreModule, ...instances: Pick<Instance, "co
   const members = Object.entries(SchemeCounter).filter(
     (entry): entry is [string, number] => typeof entry[1] === "number",
   );
-  return describedSchemes(core).map((scheme) => {
+  return describedSchemes(core).map((scheme, index) => {
     const total = (id: number): number =>
-      instances.reduce((sum, instance) => sum + instance.counter((scheme.bit + id) as Counter), 0);
+      instances.reduce((sum, instance) => sum + instance.counter((firstCounter(index) + id) as Counter), 0);
     const counts = Object.fromEntries(members.map(([name, id]) => [lowerFirst(name), total(id)]));
     return { ...scheme, ...counts } as SchemeReport;
   });

@@ -4,6 +4,7 @@ import { InputError } from "../../tools/errors.js";
 import { protocolProblem } from "../../tools/language/check.js";
 import { hex } from "../../tools/language/code.js";
 import { LANGUAGE_VERSION, LIMITS } from "../../tools/language/model.js";
+import { inputName } from "../capture/input.js";
 import { type DraftField, layOut } from "./layout.js";
 import { takeSample } from "./sample.js";
 
@@ -12,7 +13,7 @@ export interface InferOptions {
   flow?: number | undefined;
   /** The class's name. Default `Inferred`. */
   name?: string | undefined;
-  /** Compressed_ID; UnCompressed_ID is two more. Default 0x00c1. */
+  /** Compressed_ID; UnCompressed_ID is two more. Default 0x00b1. */
   id?: number | undefined;
 }
 
@@ -25,7 +26,7 @@ export interface Draft {
   warnings: string[];
 }
 
-const DEFAULT_ID = 0x00c1;
+const DEFAULT_ID = 0x00b1;
 /** A reference every so many packets costs about half a byte of each, for a header of 40. */
 const REFRESH_PACKETS = 100;
 
@@ -52,7 +53,7 @@ export function inferDescription(path: string, options: InferOptions = {}): Draf
   const { fields, passRules } = layOut(sample);
   const packets = sample.flows.reduce((sum, { length }) => sum + length, 0);
   const lines = [
-    `# Drafted by thinlink infer from ${packets} packets of ${basename(path).replace(/\p{C}/gu, "?")}:`,
+    `# Drafted by thinlink infer from ${packets} packets of ${basename(inputName(path)).replace(/\p{C}/gu, "?")}:`,
     `# ${sample.title}${sample.flows.length > 1 ? ", and flows like it" : ""}.`,
     "# Packets that behave otherwise still arrive unchanged, but take more bytes.",
     `Version ${LANGUAGE_VERSION};`,

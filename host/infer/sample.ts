@@ -1,5 +1,6 @@
 // Picks a flow from a capture, and gathers the packets that one description could serve with it.
 import { InputError } from "../../tools/errors.js";
+import { inputName } from "../capture/input.js";
 import { Capture } from "../capture/reader.js";
 import { IpPacket } from "../ip/packet.js";
 
@@ -74,7 +75,7 @@ export function takeSample(path: string, rank: number): Sample {
   const chosen = usable[rank - 1];
   if (!chosen) {
     const found = usable.length === 0 ? "no flow" : `only ${usable.length} flow${usable.length > 1 ? "s" : ""}`;
-    throw new InputError(`${path}: has ${found} of ${FEWEST_PACKETS} or more packets to learn from`);
+    throw new InputError(`${inputName(path)}: has ${found} of ${FEWEST_PACKETS} or more packets to learn from`);
   }
   const { shape, first } = chosen;
   const shapeText = JSON.stringify(shape);

@@ -212,7 +212,7 @@ describe("negotiation", () => {
     const agreed = bit("Scaled") | bit("Rules") | Scheme.Vj;
     assert.deepEqual(pair.status(Status.Ipv4Schemes), [agreed, agreed]);
     assert.deepEqual(
-      pair.ends.map((end) => end.counter(bit("Deltas") + SchemeCounter.Mismatch)),
+      pair.ends.map((end) => end.counter(0x10000 + SchemeCounter.Mismatch)),
       [1, 1],
     );
     send(
@@ -220,13 +220,13 @@ describe("negotiation", () => {
       0,
       [1, 2, 3].map((seq) => ipv4({ id: seq }, tcp({ seq }, Buffer.alloc(30))).build()),
     );
-    assert.equal(pair.ends[0].counter(bit("Deltas") + SchemeCounter.References), 0);
+    assert.equal(pair.ends[0].counter(0x10000 + SchemeCounter.References), 0);
   });
 
   test("gives each compressor the parameters of its decompressor", () => {
     const settings = ADDRESSES.map((each) => ({ ...each, schemes: bit("Scaled") }));
     const pair = new Pair(...settings, [core, otherCore]).run(200);
-    const count = (side, name) => pair.ends[side].counter(bit("Scaled") + SchemeCounter[name]);
+    const count = (side, name) => pair.ends[side].counter(0x20000 + SchemeCounter[name]);
     send(
       pair,
       0,

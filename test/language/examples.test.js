@@ -103,6 +103,26 @@ describe("--scheme", () => {
     );
   });
 
+  test("is ranked by compare beside the built-in compressors, with the break-even loss rate", () => {
+    const { status, json } = thinlink(
+      "compare",
+      sample("coap-v6"),
+      ...FLAGS,
+      "--framing",
+      "hdlc",
+      "--baud",
+      9600,
+      "--json",
+    );
+    const names = json.results.map(({ compress }) => compress).filter((name) => name !== "default");
+    assert.deepEqual(
+      [status, names[0], names[1], names.includes("none")],
+      [0, "TCP+CoAP+RTP+IPv4+Inferred", "rohc", true],
+    );
+    const { loss, savedBytes } = json.breakEven;
+    assert.ok(savedBytes > 40 && savedBytes < 54 && Math.abs(loss / (savedBytes / (960 * 1.5)) - 1) < 0.1);
+  });
+
   test("is refused where there is no PPP", () => {
     const { status, stderr } = thinlink("loopback", sample("coap-v6"), ...FLAGS, "--framing", "slip");
     assert.deepEqual([status, /--scheme cannot be used with --framing slip/.test(stderr)], [2, true]);
@@ -119,7 +139,7 @@ describe("--scheme", () => {
   test("reaches C that compiles without a warning", needsProgram("gcc", "gcc"), () => {
     const out = scratch("c");
     assert.equal(thinlink("build", ...FLAGS, "--target", "c", "--out", out).status, 0);
-    assert.match(readFileSync(join(out, "thinlink.h"), "utf8"), /^#define TL_CLASS_COAP 512u$/m);
+    assert.match(readFileSync(join(out, "thinlink.h"), "utf8"), /^#define TL_DESCRIBED_BIT_COAP 512u$/m);
     execFileSync("gcc", ["-std=c99", "-Wall", "-Werror", "-fsyntax-only", "thinlink.c"], { cwd: out });
   });
 });

@@ -44,7 +44,7 @@ export function protocolProblem(id: number): string | undefined {
 
 function protocolOf({ subject }: Statement): number {
   const problem = protocolProblem(numberOf(subject));
-  if (problem) throw unexpected(subject, `${problem}, such as an odd one from 0x0081 to 0x00cd`);
+  if (problem) throw unexpected(subject, `${problem}, such as an odd one from 0x0081 to 0x00b9`);
   return numberOf(subject);
 }
 

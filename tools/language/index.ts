@@ -23,6 +23,11 @@ export function schemeBit(index: number): number {
   return FIRST_SCHEME_BIT << index;
 }
 
+/** What to add to a SchemeCounter member, for `counter` to read it of the description with this index. */
+export function firstCounter(index: number): number {
+  return (index + 1) << 16;
+}
+
 /** Refuses descriptions that cannot share a core. */
 export function checkTogether(descriptions: readonly Description[]): void {
   const owners = new Map<string, string>();

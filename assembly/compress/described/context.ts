@@ -78,8 +78,7 @@ export function noteMismatch(scheme: u32, differs: bool): void {
 }
 
 export function describedCounter(name: u32): u32 {
-  const bit = name / FIRST_BIT;
-  const counter = name % FIRST_BIT;
-  const exists = popcnt(bit) == 1 && ctz(bit) < DESCRIBED_SCHEMES && counter < SCHEME_COUNTER_COUNT;
-  return exists ? load<u32>(counterAt(ctz(bit), counter)) : 0;
+  const scheme = (name >> 16) - 1;
+  const counter = name & 0xffff;
+  return scheme < DESCRIBED_SCHEMES && counter < SCHEME_COUNTER_COUNT ? load<u32>(counterAt(scheme, counter)) : 0;
 }

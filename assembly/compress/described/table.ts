@@ -4,7 +4,7 @@
 /** The scheme table: a row for each description, and then the rest. */
 export type WithDescribed<Rest> = Rest;
 
-/** The sum of a described scheme's bit and a SchemeCounter member names one of its counters. */
+/** Reads a SchemeCounter; 0 for an unknown one. */
 export function describedCounter(_name: u32): u32 {
   return 0;
 }
