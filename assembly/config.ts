@@ -89,8 +89,19 @@ export const HAS_SEGMENTS: bool = HAS_ROHC && ROHC_MRRU > 0;
 export const HAS_REVERSE: bool = HAS_ROHC && ROHC_REVERSE_BYTES > 0;
 export const HAS_LLA: bool = HAS_ROHC && ROHC_LLA > 0;
 
+// These follow from a preset's header descriptions, and the build defines them only if it has any.
+export const DESCRIBED_SCHEMES: u32 = isDefined(TL_DESCRIBED_SCHEMES) ? TL_DESCRIBED_SCHEMES : 0;
+/** The longest described header, plain or compressed. */
+export const DESCRIBED_BYTES: u32 = isDefined(TL_DESCRIBED_BYTES) ? TL_DESCRIBED_BYTES : 0;
+export const DESCRIBED_OPTION_BYTES: u32 = isDefined(TL_DESCRIBED_OPTION_BYTES) ? TL_DESCRIBED_OPTION_BYTES : 0;
+/** The first two one-octet Compressed_IDs, a byte each. */
+export const DESCRIBED_PREFIXES: u32 = isDefined(TL_DESCRIBED_PREFIXES) ? TL_DESCRIBED_PREFIXES : 0;
+export const DESCRIBED_CONTEXTS: u32 = DESCRIBED_SCHEMES > 0 ? 32 : 0;
+
 const VJ_HEADER: u32 = 120;
 const ROHC_HEADER: u32 = ROHC_IP_HEADERS * 40 + 20 + (HAS_LISTS ? (ROHC_IP_HEADERS + 1) * (ROHC_LIST_BYTES + 4) : 0);
 
+const BUILT_IN_HEADER: u32 = HAS_ROHC && ROHC_HEADER > VJ_HEADER ? ROHC_HEADER : VJ_HEADER;
+
 /** The longest header that a decompressor writes in front of a payload. */
-export const MAX_HEADER: u32 = HAS_ROHC && ROHC_HEADER > VJ_HEADER ? ROHC_HEADER : VJ_HEADER;
+export const MAX_HEADER: u32 = DESCRIBED_BYTES > BUILT_IN_HEADER ? DESCRIBED_BYTES : BUILT_IN_HEADER;

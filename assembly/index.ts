@@ -32,6 +32,7 @@ import { BUILT_FRAMINGS, change, listAppend, listItem, loadDefaults, setting } f
 import { FIRST_OF_CARRIERS, hasSlot } from "./base/slots";
 import { Carriers } from "./carriers/carriers";
 import { Port } from "./carriers/port";
+import { describedCounter } from "./compress/described/table";
 import { Schemes } from "./compress/schemes";
 import { HAS_BUNDLES, HAS_CARRIERS, HAS_LOWPAN, HAS_PPP, HAS_QOS, HAS_SLIP, LINE_BYTES, MAX_PACKET } from "./config";
 import { LINE_BUFFER } from "./link/buffers";
@@ -165,7 +166,7 @@ export function status(name: Status): u32 {
 
 /** Reads a counter; 0 for an unknown one. */
 export function counter(name: Counter): u32 {
-  return hasSlot(name, COUNTER_COUNT, CARRIER_COUNTER_COUNT) ? counterValue(name) : 0;
+  return hasSlot(name, COUNTER_COUNT, CARRIER_COUNTER_COUNT) ? counterValue(name) : describedCounter(name);
 }
 
 /**

@@ -1,6 +1,9 @@
 export { InputError } from "../tools/errors.js";
+export { type Description, parseDescriptions, readDescriptions } from "../tools/language/index.js";
+export { type Preset, withDescriptions } from "../tools/presets.js";
 export { Capture, type SkipReason, type TimedPacket } from "./capture/reader.js";
 export { Codec, type Compressed, type Decompressed } from "./core/codec.js";
+export { type DescribedScheme, describedSchemes, type SchemeReport, schemeReports } from "./core/described.js";
 export { type CarrierFrame, type Credentials, Endpoint, type EndpointOptions } from "./core/endpoint.js";
 export { CoreError, type Counters, type InstanceOptions } from "./core/instance.js";
 export { type CoreModule, coreFromBlob, loadCore } from "./core/module.js";
@@ -23,11 +26,14 @@ export {
   Result,
   RohcMode,
   Scheme,
+  SchemeCounter,
   Setting,
   Signal,
   Status,
   TrafficClass,
 } from "./generated/abi.js";
+export { type BreakEvenLink, breakEvenLoss } from "./infer/break-even.js";
+export { type Draft, type InferOptions, inferDescription } from "./infer/draft.js";
 export { type BenchOptions, type BenchReport, bench } from "./jobs/bench.js";
 export {
   type CompressOptions,

@@ -3,12 +3,15 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { DOC, docText } from "./abi/read.js";
 import { InputError, onFile } from "./errors.js";
+import { checkTogether, type Description, optionBytes } from "./language/index.js";
 import { projectText } from "./project.js";
 
 export interface Preset {
   name: string;
   /** Every constant of assembly/config.ts that a preset sets. */
   values: Record<string, number>;
+  /** Header descriptions, each of which adds a compression scheme. */
+  descriptions?: readonly Description[];
 }
 
 export interface PresetOption {
@@ -103,11 +106,23 @@ function readPresetFile(path: string): Preset {
   return { name: basename(path, extname(path)), values };
 }
 
-/** A built-in preset by its name, or a user's by its path. */
-export function findPreset(nameOrPath: string): Preset {
+/** A built-in preset by its name, or a user's by its path. A Preset stands for itself. */
+export function findPreset(nameOrPath: string | Preset): Preset {
+  if (typeof nameOrPath !== "string") return nameOrPath;
   const presets = readPresets();
   const builtIn = presets.get(nameOrPath);
   if (builtIn) return builtIn;
   if (existsSync(nameOrPath)) return readPresetFile(nameOrPath);
   throw new InputError(`${nameOrPath}: no such preset or file; the presets are ${[...presets.keys()].join(", ")}`);
+}
+
+/** A preset with further schemes, made from header descriptions. */
+export function withDescriptions(base: string | Preset, added: readonly Description[] = []): Preset {
+  const preset = findPreset(base);
+  if (added.length === 0) return preset;
+  const descriptions = [...(preset.descriptions ?? []), ...added];
+  checkTogether(descriptions);
+  // The control queue may hold a request and a reply of both IPCP and IPv6CP, each with every scheme's option.
+  const CONTROL_BYTES = (preset.values.CONTROL_BYTES ?? 0) + 4 * optionBytes(added);
+  return { ...preset, values: { ...preset.values, CONTROL_BYTES }, descriptions };
 }

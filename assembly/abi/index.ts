@@ -2,6 +2,7 @@
 // source of the C header, the host's bindings and docs/reference.md. A released member keeps its
 // name and value; new ones go at the end.
 export * from "./counters";
+export * from "./described";
 export * from "./results";
 export * from "./settings";
 export * from "./status";

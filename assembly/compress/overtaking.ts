@@ -3,7 +3,8 @@ import { Scheme, Setting, Status } from "../abi";
 import { Frame } from "../base/frame";
 import { statusValue } from "../base/report";
 import { setting } from "../base/settings";
-import { HAS_SEGMENTS, ROHC_CONTEXTS } from "../config";
+import { DESCRIBED_CONTEXTS, HAS_SEGMENTS, ROHC_CONTEXTS } from "../config";
+import { describedContext } from "./described/table";
 import { Channel } from "./rohc/channel";
 import { hasSizeRules } from "./rohc/segments/sizes";
 import { Schemes } from "./schemes";
@@ -14,12 +15,15 @@ export const SERIAL_SCHEMES: u32 = Scheme.Vj;
 export const NO_CONTEXT: u32 = 0;
 export const SERIAL_CONTEXT: u32 = 1;
 const FIRST_CID: u32 = 2;
-export const CONTEXT_COUNT: u32 = FIRST_CID + ROHC_CONTEXTS;
+export const CONTEXT_COUNT: u32 = FIRST_CID + ROHC_CONTEXTS + DESCRIBED_CONTEXTS;
+const FIRST_DESCRIBED_SCHEME: u32 = 256;
 
 /** The state that the frame just compressed relies on. Frames with the same must arrive in order. */
 export function contextOf(frame: Frame): u32 {
   const scheme = Schemes.owner(frame.protocol);
   if (scheme == Scheme.Rohc) return FIRST_CID + statusValue(Status.RohcCid);
+  if (DESCRIBED_CONTEXTS > 0 && scheme >= FIRST_DESCRIBED_SCHEME)
+    return CONTEXT_COUNT - DESCRIBED_CONTEXTS + describedContext();
   return scheme == 0 ? NO_CONTEXT : SERIAL_CONTEXT;
 }
 

@@ -5,11 +5,12 @@ import { Frame } from "../base/frame";
 import { drop } from "../base/report";
 
 import { Verdict } from "../wire/option";
+import { WithDescribed } from "./described/table";
 import { RohcScheme } from "./rohc/scheme";
 import { VjScheme } from "./vj/scheme";
 
 /** In the order in which they are offered a packet. */
-type Table = Row<VjScheme, Row<RohcScheme, End>>;
+type Table = WithDescribed<Row<VjScheme, Row<RohcScheme, End>>>;
 
 export const Schemes = changetype<Table>(0);
 
@@ -19,7 +20,7 @@ function the<T>(): T {
 
 /** Each `schemes` is a sum of Scheme members, and limits the call to those. */
 @unmanaged
-class Row<Scheme, Rest> {
+export class Row<Scheme, Rest> {
   /** The schemes in this build that compress packets of an IP version. */
   serving(version: u32): u32 {
     return the<Scheme>().serving(version) | the<Rest>().serving(version);

@@ -3,7 +3,7 @@ import { InputError } from "../../tools/errors.js";
 import { BOARDS } from "../boards/boards.js";
 import { type BenchReport, bench } from "../jobs/bench.js";
 import { isCleanLine } from "../jobs/loopback.js";
-import { addLinkOptions, type LinkFlags, linkSettings } from "./options.js";
+import { addLinkOptions, type LinkFlags, linkSettings, presetOf } from "./options.js";
 import { counted, printReport, table, whole } from "./output.js";
 
 interface Flags extends LinkFlags {
@@ -43,7 +43,7 @@ export function addBench(program: Command): void {
       throw new InputError("bench runs a PPP link, which cannot carry --compress lla; use rohc");
     if ((flags.lines ?? 1) > 1) throw new InputError("bench measures one line; --lines belongs to loopback");
     if (!isCleanLine(flags)) throw new InputError("bench measures a clean line; --loss and --ber belong to loopback");
-    const report = await bench(path, { board: flags.board, preset: flags.preset, settings: linkSettings(flags) });
+    const report = await bench(path, { board: flags.board, preset: presetOf(flags), settings: linkSettings(flags) });
     printReport(path, report, flags.json, describe);
     if (report.packets.lost + report.packets.wrong > 0) process.exitCode = 1;
   });

@@ -4,11 +4,12 @@ import { inputName } from "../capture/input.js";
 import { bestBy, byCompressor, byFraming, type Trial } from "../compare/ranking.js";
 import { loadCore } from "../core/module.js";
 import { checkDistinct, OutputFile } from "../files/output.js";
+import { breakEvenText } from "../infer/break-even.js";
 import { type CompareReport, compare } from "../jobs/compare.js";
 import { isCleanLine } from "../jobs/loopback.js";
 import { comparisonPage } from "../report/comparison.js";
 import { advice, TRIAL_HEADINGS, trialCells } from "../report/trials.js";
-import { addLinkOptions, type LinkFlags, lineOptions, linkSettings } from "./options.js";
+import { addLinkOptions, type LinkFlags, lineOptions, linkSettings, presetOf } from "./options.js";
 import { printReport, table, whole } from "./output.js";
 import { showStage } from "./progress.js";
 
@@ -24,7 +25,7 @@ function lineText({ baud, delay, loss, ber }: Flags): string {
   return [`${whole(baud)} baud`, delay > 0 && `${delay} ms delay`, ...faults].filter(Boolean).join(", ");
 }
 
-function describe({ results, elsewhere, recommended }: CompareReport, flags: Flags): string[] {
+function describe({ results, elsewhere, recommended, breakEven }: CompareReport, flags: Flags): string[] {
   const sections: [string, Trial[]][] = flags.all
     ? [
         ["Every combination", results],
@@ -43,12 +44,13 @@ function describe({ results, elsewhere, recommended }: CompareReport, flags: Fla
     ...table(rows, 1),
     "",
     advice(recommended),
+    ...(breakEven ? [breakEvenText(breakEven)] : []),
   ];
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
   checkDistinct(path, flags.html);
-  const core = await loadCore(flags.preset);
+  const core = await loadCore(presetOf(flags));
   const line = lineOptions(flags);
   const page = flags.html === undefined ? undefined : new OutputFile(flags.html);
   const report = compare(path, {

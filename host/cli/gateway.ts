@@ -9,7 +9,7 @@ import { Auth } from "../generated/abi.js";
 import { parseIpv4, parseIpv6 } from "../ip/address.js";
 import { readChatScript } from "../serial/chat-script.js";
 import { Counters } from "./counters.js";
-import { addLinkOptions, type LinkFlags, linkSettings, numberIn } from "./options.js";
+import { addLinkOptions, type LinkFlags, linkSettings, numberIn, presetOf } from "./options.js";
 
 interface Ipv4Pair {
   localAddress: number;
@@ -79,7 +79,7 @@ async function stationsFor(flags: Flags): Promise<StationOptions[]> {
   const settings = { requireAuth, ...linkSettings(flags) };
   const { baud, rtscts, wait } = flags;
   const serial = { baud, rtscts, wait, chat: flags.chat === undefined ? undefined : readChatScript(flags.chat) };
-  const core = await loadCore(flags.preset);
+  const core = await loadCore(presetOf(flags));
   return Array.from({ length: count }, (_, index) => ({
     interface: names[index] ?? "tl%d",
     address6: addresses6[index],

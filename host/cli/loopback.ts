@@ -5,8 +5,9 @@ import { loadCore } from "../core/module.js";
 import { Auth, Headerless, HeaderlessDocs } from "../generated/abi.js";
 import { isCleanLine, type LoopbackReport, loopback } from "../jobs/loopback.js";
 import type { FlowReport } from "../sim/ledger.js";
-import { addLinkOptions, type LinkFlags, lineOptions, linkSettings } from "./options.js";
+import { addLinkOptions, type LinkFlags, lineOptions, linkSettings, presetOf } from "./options.js";
 import { change, counted, countList, dropLines, printReport, savedShare, table, upperFirst, whole } from "./output.js";
+import { schemeLines } from "./schemes.js";
 
 interface Flags extends LinkFlags {
   out?: string;
@@ -71,7 +72,7 @@ function describe(report: LoopbackReport): string[] {
       "TCP to retransmit, which a replayed capture never does.",
     );
   }
-  return [...lines, ...headerlessLines(report), ...dropLines(report.drops)];
+  return [...lines, ...headerlessLines(report), ...schemeLines(report.schemes), ...dropLines(report.drops)];
 }
 
 export function addLoopback(program: Command): void {
@@ -92,7 +93,7 @@ export function addLoopback(program: Command): void {
     if (flags.trace && flags.framing === "extended" && (flags.lines ?? 1) > 1)
       throw new InputError("--trace cannot follow --framing extended over several lines; use mcml");
     const secret = randomBytes(SECRET_BYTES);
-    const core = await loadCore(flags.preset);
+    const core = await loadCore(presetOf(flags));
     const report = loopback(path, {
       core,
       line,

@@ -7,6 +7,7 @@ import { addBuild } from "./build.js";
 import { addCompare } from "./compare.js";
 import { addCompress, addDecompress } from "./convert.js";
 import { addGateway } from "./gateway.js";
+import { addInfer } from "./infer.js";
 import { addLoopback } from "./loopback.js";
 import { clearProgress, watchCaptures } from "./progress.js";
 
@@ -28,7 +29,8 @@ const program = new Command("thinlink")
   .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap")
   .configureOutput({ outputError: complain })
   .exitOverride();
-for (const add of [addLoopback, addCompare, addCompress, addDecompress, addBench, addGateway, addBuild]) add(program);
+for (const add of [addLoopback, addCompare, addCompress, addDecompress, addBench, addGateway, addBuild, addInfer])
+  add(program);
 
 watchCaptures();
 // A reader that has seen enough, such as `head`, is no fault.

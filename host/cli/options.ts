@@ -1,12 +1,14 @@
 // The options that several commands share, and the settings that they stand for.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../tools/errors.js";
-import { DEFAULT_PRESET, readPresets } from "../../tools/presets.js";
+import type { Description } from "../../tools/language/index.js";
+import { DEFAULT_PRESET, type Preset, readPresets, withDescriptions } from "../../tools/presets.js";
 import { CARRIERS, checkCombination } from "../core/combinations.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
 import { Balance, Framing, List, RohcMode, Scheme, Setting } from "../generated/abi.js";
 import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
 import { addLowpanOptions, impliedCarrier, type LowpanFlags, lowpanSettings } from "./lowpan.js";
+import { describedBits, schemeOption } from "./schemes.js";
 
 function byLowerCaseName(members: object): Record<string, number> {
   return Object.fromEntries(
@@ -31,6 +33,7 @@ export interface CoreFlags {
 
 export interface LinkFlags extends CoreFlags, LowpanFlags {
   compress?: string;
+  scheme?: Description[];
   rohcMode: keyof typeof MODES;
   framing?: string;
   carrier?: string;
@@ -106,6 +109,7 @@ export function addLinkOptions(command: Command): Command {
         Object.keys(SCHEMES),
       ),
     )
+    .addOption(schemeOption())
     .addOption(
       new Option("--rohc-mode <mode>", "unidirectional, optimistic or reliable")
         .choices(Object.keys(MODES))
@@ -143,6 +147,11 @@ export function addLinkOptions(command: Command): Command {
   return addCoreOptions(addLowpanOptions(command));
 }
 
+/** The preset with the descriptions of --scheme. */
+export function presetOf(flags: { preset: string; scheme?: Description[] }): Preset {
+  return withDescriptions(flags.preset, flags.scheme);
+}
+
 export function coreSettings(flags: CoreFlags): Settings {
   if (new Set(flags.rtpPort).size > 8)
     throw new InputError("--rtp-port takes at most 8 ports; RTP on others is recognised anyway");
@@ -150,9 +159,10 @@ export function coreSettings(flags: CoreFlags): Settings {
 }
 
 export function linkSettings(flags: LinkFlags): Settings {
-  const schemes = flags.compress === undefined ? undefined : SCHEMES[flags.compress];
   const carrier = impliedCarrier(flags);
   checkCombination({ ...flags, carrier });
+  const schemes =
+    flags.compress === undefined ? undefined : (SCHEMES[flags.compress] ?? 0) | describedBits(flags.scheme);
   return {
     carrier: carrier === undefined ? undefined : CARRIERS[carrier]?.id,
     schemes,

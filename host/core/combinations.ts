@@ -1,5 +1,6 @@
 // Which link options go together. The core falls back from the others; a user is better told.
 import { InputError } from "../../tools/errors.js";
+import type { Description } from "../../tools/language/index.js";
 import { Carrier, Framing, Scheme, Setting, Status } from "../generated/abi.js";
 import { CoreError, Instance } from "./instance.js";
 import type { CoreModule } from "./module.js";
@@ -7,6 +8,7 @@ import type { CoreModule } from "./module.js";
 /** The link options, by their names on the command line. */
 export interface Combination {
   compress?: string | undefined;
+  scheme?: readonly Description[] | undefined;
   framing?: string | undefined;
   carrier?: string | undefined;
   lines?: number | undefined;
@@ -81,16 +83,20 @@ function carrierObjection(combination: Combination): string | undefined {
   if (row.id === Carrier.Serial) return undefined;
   const serialOption = framing ? `--framing ${framing}` : pppOptionOf(combination);
   if (serialOption) return pair(serialOption, "that is for serial lines, and this carrier takes whole frames");
+  if (combination.scheme?.length && !row.carriesPpp) return pair("--scheme", "it has no PPP");
   return auth && !row.carriesPpp ? pair("--auth", "it has no PPP") : undefined;
 }
 
 function framingObjection(combination: Combination): string | undefined {
-  const { compress, framing, lines = 1, balance, reliable } = combination;
+  const { compress, scheme, framing, lines = 1, balance, reliable } = combination;
   const pppOption = pppOptionOf(combination);
   const pair = (other: string, reason: string): string =>
     `--framing ${framing} cannot be used with ${other}: ${reason}`;
   if (compress === "lla" && (framing || pppOption)) {
     return `--compress lla cannot be used with ${framing ? `--framing ${framing}` : pppOption}: it needs a slotted channel`;
+  }
+  if (scheme?.length && (compress === "lla" || framing === "slip")) {
+    return `--scheme cannot be used with ${framing === "slip" ? "--framing slip" : "--compress lla"}: it needs PPP`;
   }
   if (framing === "slip") {
     if (compress && compress !== "none" && compress !== "vj") {

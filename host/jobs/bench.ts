@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { writeFiles } from "../../tools/build.js";
 import { cLibrary } from "../../tools/c/library.js";
 import { InputError } from "../../tools/errors.js";
-import { DEFAULT_PRESET, findPreset } from "../../tools/presets.js";
+import { DEFAULT_PRESET, findPreset, type Preset } from "../../tools/presets.js";
 import { projectPath } from "../../tools/project.js";
 import { inScratchFolder } from "../../tools/scratch.js";
 import { coreFor } from "../../tools/wasm/store.js";
@@ -20,8 +20,8 @@ import { IpPacket } from "../ip/packet.js";
 
 export interface BenchOptions {
   board: string;
-  /** A preset's name or file. */
-  preset?: string | undefined;
+  /** A preset's name or file, or a Preset. */
+  preset?: string | Preset | undefined;
   settings?: Settings | undefined;
 }
 

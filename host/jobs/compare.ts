@@ -7,6 +7,7 @@ import { Input, STANDARD_INPUT } from "../capture/input.js";
 import { byCompressor, DEFAULT, ranked, recommended, type Trial } from "../compare/ranking.js";
 import { VoiceFlows } from "../compare/voice.js";
 import { allowedCombinations, type Combination, objectionTo } from "../core/combinations.js";
+import { type BreakEven, breakEvenOf } from "../infer/break-even.js";
 import { type LoopbackOptions, type LoopbackReport, loopback } from "./loopback.js";
 
 export interface CompareOptions {
@@ -33,6 +34,8 @@ export interface CompareReport {
   elsewhere: Trial[];
   notApplicable: { options: string; reason: string }[];
   lossCurves: LossCurve[];
+  /** For the recommended run against the same without compression; null if it saves nothing. */
+  breakEven: BreakEven | null;
   warnings: string[];
 }
 
@@ -43,20 +46,27 @@ const COPY_BYTES = 1 << 16;
 function candidatesFor({ given, linkFor }: CompareOptions): Combination[] {
   const agrees = (each: Combination): boolean => CHOICES.every((key) => [undefined, each[key]].includes(given[key]));
   const all = allowedCombinations(linkFor(given).core).filter(agrees);
-  const allowed = all.map((each) => ({ ...given, ...each })).filter((each) => objectionTo(each) === undefined);
+  // Described schemes are ranked as one more compressor, and beside a built-in one only if that is fixed.
+  const forms = (each: Combination): Combination[] =>
+    given.scheme && each.compress === (given.compress ?? "none")
+      ? [{ ...each, scheme: undefined }, each]
+      : [{ ...each, scheme: undefined }];
+  const allowed = all.flatMap((each) => forms({ ...given, ...each })).filter((each) => objectionTo(each) === undefined);
   const [first] = allowed;
   return allowed.length === 1 && first ? [first] : [{ ...given, carrier: first?.carrier ?? given.carrier }, ...allowed];
 }
 
 function optionsText(combination: Combination): string {
   const named = CHOICES.filter((key) => combination[key] !== undefined && combination[key] !== "serial");
-  return named.map((key) => `--${key} ${combination[key]}`).join(" ");
+  const files = new Set(combination.scheme?.map(({ place }) => `--scheme ${place.file}`));
+  return [...named.map((key) => `--${key} ${combination[key]}`), ...files].join(" ");
 }
 
 function trialOf(combination: Combination, { packets, bytes, flows }: LoopbackReport, voice: VoiceFlows): Trial {
   const { compress = DEFAULT, framing = DEFAULT, carrier = "serial" } = combination;
+  const classes = compress === DEFAULT ? [] : (combination.scheme ?? []).map(({ name }) => name);
   return {
-    compress,
+    compress: [...(compress === "none" && classes.length > 0 ? [] : [compress]), ...classes].join("+"),
     framing,
     carrier: compress === "lla" ? "slotted" : carrier,
     options: optionsText(combination),
@@ -97,7 +107,12 @@ function compareFile(path: string, options: CompareOptions): CompareReport {
     return { compress: trial.compress, points };
   });
   const elsewhere = ranked(all.filter((trial) => !results.includes(trial)));
-  return { results, recommended: recommended(results) as Trial, elsewhere, notApplicable, lossCurves, warnings };
+  const best = recommended(results) as Trial;
+  const plain = { ...trials.get(best), compress: "none", scheme: undefined };
+  const isSerial = best.carrier === "serial" && objectionTo(plain) === undefined;
+  const link = isSerial ? linkFor(plain) : undefined;
+  const breakEven = link ? breakEvenOf(best, loopback(path, link), link.line) : null;
+  return { results, recommended: best, elsewhere, notApplicable, lossCurves, breakEven, warnings };
 }
 
 function copy(input: Input, path: string): void {

@@ -3,6 +3,7 @@ import { LinkType } from "../capture/link-layers.js";
 import { Capture, type SkipReason } from "../capture/reader.js";
 import { checkDistinct, type PcapWriter, withPcapFiles } from "../capture/writer.js";
 import { checkCarrierBuilt } from "../core/combinations.js";
+import { type SchemeReport, schemeReports } from "../core/described.js";
 import { dropsOf } from "../core/drops.js";
 import type { Credentials } from "../core/endpoint.js";
 import type { CoreModule } from "../core/module.js";
@@ -58,6 +59,8 @@ export interface LoopbackReport {
   failedTcpChecksum: number;
   /** The two cores' refusals, by counter. */
   drops: Record<string, number>;
+  /** What each scheme that was made from a header description counted, at both ends. */
+  schemes: SchemeReport[];
   skipped: Partial<Record<SkipReason, number>>;
   /** On an assisted link: the packets that went without a header (`allowed`), and the rest by reason. */
   headerless?: Record<string, number>;
@@ -153,6 +156,7 @@ export function loopback(path: string, options: LoopbackOptions = {}): LoopbackR
       },
       failedTcpChecksum: ledger.failedTcpChecksum,
       drops: dropsOf(...transport.ends),
+      schemes: options.core ? schemeReports(options.core, ...transport.ends) : [],
       skipped: capture.skipped,
       ...headerlessOf(transport),
       warnings: capture.warnings,

@@ -1,5 +1,6 @@
 // A comparison as one page that needs nothing else: no script, font or image.
 import { byCompressor, byFraming, type Trial } from "../compare/ranking.js";
+import { breakEvenText } from "../infer/break-even.js";
 import type { CompareReport, LossCurve } from "../jobs/compare.js";
 import { barChart, lineChart } from "./charts.js";
 import { Markup, markup } from "./markup.js";
@@ -70,7 +71,7 @@ function trialsSection(title: string, trials: Trial[]): Markup[] {
 
 /** `line` describes the simulated line. */
 export function comparisonPage(name: string, line: string, report: CompareReport): string {
-  const { results, recommended, elsewhere, lossCurves, warnings } = report;
+  const { results, recommended, elsewhere, lossCurves, breakEven, warnings } = report;
   return markup`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -81,6 +82,7 @@ export function comparisonPage(name: string, line: string, report: CompareReport
 <h1>${name}</h1>
 <p>${whole(recommended.packets.sent)} packets, replayed by thinlink over a simulated line: ${line}.</p>
 <p class="advice">${advice(recommended)}</p>
+${breakEven ? [markup`<p>${breakEvenText(breakEven)}</p>`] : []}
 ${warnings.map((warning) => markup`<p>Warning: ${warning}.</p>`)}
 ${bytesSection(results)}
 ${delaySection(results)}

@@ -29,7 +29,7 @@ export interface Abi {
 }
 
 /** In the order in which the reference lists them. */
-const ABI_FILES = ["index", "results", "settings", "status", "counters", "values"];
+const ABI_FILES = ["index", "results", "settings", "status", "counters", "values", "described"];
 
 /** A doc comment, and the white space after it. */
 export const DOC: string = String.raw`/\*\*((?:(?!\*/)[\s\S])*)\*/\s*`;

@@ -1,6 +1,7 @@
 // Joins the translated core, its runtime and its API into thinlink.c and thinlink.h.
 import { cDeclarations, cDefinitions, cEnums } from "../abi/c.js";
 import { readAbi } from "../abi/read.js";
+import { firstCounter, schemeBit } from "../language/index.js";
 import type { Preset } from "../presets.js";
 import { projectText } from "../project.js";
 import { memorySizeOf } from "../wasm/size.js";
@@ -30,6 +31,12 @@ export function cLibrary(preset: Preset, wasm: Uint8Array): Record<string, strin
   const defines = {
     ABI_VERSION: abi.version,
     ...preset.values,
+    ...Object.fromEntries(
+      (preset.descriptions ?? []).flatMap(({ name }, index) => [
+        [`DESCRIBED_BIT_${name.toUpperCase()}`, schemeBit(index)],
+        [`DESCRIBED_COUNTERS_${name.toUpperCase()}`, firstCounter(index)],
+      ]),
+    ),
     GLOBAL_COUNT: globalCount,
     MEMORY_BYTES: roundedBound(memorySizeOf(wasm)),
   };

@@ -3,7 +3,7 @@
 import { Protocol } from "../../abi";
 import { load8, store8 } from "../../base/bytes";
 import { Writer } from "../../base/cursor";
-import { HAS_FRAGMENTS } from "../../config";
+import { DESCRIBED_PREFIXES, HAS_FRAGMENTS } from "../../config";
 import { Option } from "../../wire/option";
 import { Compact } from "../suspend/compact";
 
@@ -11,10 +11,14 @@ const CLASS_COUNT: u32 = 16;
 /** Marks a class with a longer prefix, which we never use. No protocol field is even. */
 const UNUSABLE: u32 = 2;
 
+/** Described schemes take the places of the two protocols that gain least. */
+const RARE: u32 = DESCRIBED_PREFIXES != 0 ? DESCRIBED_PREFIXES & 0xff : Protocol.VjUncompressed;
+const RARER: u32 = DESCRIBED_PREFIXES > 0xff ? DESCRIBED_PREFIXES >> 8 : Protocol.RohcLargeCid;
+
 // biome-ignore format: classes 0 to 6, which can be suspended, then 7 to 13
 const OWN = memory.data<u8>([
-  0, 0, u8(Protocol.RohcSmallCid), u8(Protocol.VjCompressed), u8(Protocol.Ipv4), u8(Protocol.Ipv6), u8(Protocol.VjUncompressed),
-  0, u8(Protocol.RohcSmallCid), u8(Protocol.VjCompressed), u8(Protocol.Ipv4), u8(Protocol.Ipv6), u8(Protocol.VjUncompressed), u8(Protocol.RohcLargeCid),
+  0, 0, u8(Protocol.RohcSmallCid), u8(Protocol.VjCompressed), u8(Protocol.Ipv4), u8(Protocol.Ipv6), u8(RARE),
+  0, u8(Protocol.RohcSmallCid), u8(Protocol.VjCompressed), u8(Protocol.Ipv4), u8(Protocol.Ipv6), u8(RARE), u8(RARER),
 ]);
 const OWN_COUNT: u32 = 14;
 const peer = memory.data(HAS_FRAGMENTS ? CLASS_COUNT : 1);
