@@ -1,65 +1,89 @@
-/* Arm's MPS2 with the AN386 image, a Cortex-M4, as QEMU models it. I/O is by semihosting. */
-#include "../board.h"
+/* Arm's MPS2 with the AN386 image: a Cortex-M4 at 25 MHz. The FPGA fixes its clocks and pins.
+ * The line is UART0, and the strap is user button 0. */
+#include "board.h"
 
-#include <string.h>
+#define CPU_HZ 25000000u
 
-/* CMSDK APB timer 0. It counts down at 25 MHz, and `-icount shift=0` runs one instruction a
- * nanosecond. */
-#define TIMER_CONTROL (*(volatile uint32_t *)0x40000000)
-#define TIMER_VALUE (*(volatile uint32_t *)0x40000004)
-#define TIMER_RELOAD (*(volatile uint32_t *)0x40000008)
-#define TIMER_ENABLE 1u
+#define TIMER_CONTROL REGISTER(0x40000000)
+#define TIMER_VALUE REGISTER(0x40000004)
+#define TIMER_RELOAD REGISTER(0x40000008)
+#define UART_DATA REGISTER(0x40004000)
+#define UART_STATE REGISTER(0x40004004)
+#define UART_CONTROL REGISTER(0x40004008)
+#define UART_INTCLEAR REGISTER(0x4000400c)
+#define UART_BAUDDIV REGISTER(0x40004010)
+#define FPGAIO_BUTTON REGISTER(0x40028008)
 
-enum { SYS_OPEN = 0x01, SYS_WRITE0 = 0x04, SYS_READ = 0x06, SYS_SEEK = 0x0a, SYS_EXIT = 0x18 };
-enum { OPEN_READ_BINARY = 1, EXIT_DONE = 0x20026, EXIT_FAILED = 0x20023 };
+enum { STATE_TX_FULL = 1, STATE_RX_FULL = 2, BOTH_INTERRUPTS = 3, ENABLE_BOTH_WITH_INTERRUPTS = 15 };
+enum { IRQ_UART_RX = 0, IRQ_UART_TX = 1 };
 
-const uint32_t board_instructions_per_tick = 40;
+#if CPU_HZ / BOARD_BAUD < 16
+#error "the UART cannot run at this baud rate"
+#endif
 
-extern uint8_t data_start[], data_end[], data_image[], bss_start[], bss_end[], stack_top[];
-int main(void);
-void reset(void);
+void board_init(void) {
+  TIMER_RELOAD = 0xffffffffu;
+  TIMER_VALUE = 0xffffffffu;
+  TIMER_CONTROL = 1;
+  UART_BAUDDIV = (CPU_HZ + BOARD_BAUD / 2) / BOARD_BAUD;
+  UART_CONTROL = ENABLE_BOTH_WITH_INTERRUPTS;
+  cpu_enable_interrupt(IRQ_UART_RX);
+  cpu_enable_interrupt(IRQ_UART_TX);
+  cpu_start_systick(CPU_HZ);
+}
 
-static uintptr_t input;
+/* These interrupts mark events, not levels, so they can stay enabled. */
+void board_pump_uart(void) {
+  UART_INTCLEAR = BOTH_INTERRUPTS;
+  while (ring_has_room() && (UART_STATE & STATE_RX_FULL)) ring_store(UART_DATA);
+  while (ring_has_output() && !(UART_STATE & STATE_TX_FULL)) UART_DATA = ring_take();
+}
 
-static uintptr_t semihost(uintptr_t operation, const void *argument) {
+uint32_t board_cycles(void) { return ~TIMER_VALUE; }
+
+void board_align_cycles(uint32_t step) {
+  TIMER_VALUE = 0xffffffffu;
+  cpu_spin(step % 40);
+}
+
+int board_has_strap(void) { return FPGAIO_BUTTON & 1; }
+
+void board_erase(uint32_t *slot, uint32_t size) {
+  for (uint32_t index = 0; index < size / 4; index++) slot[index] = 0xffffffffu;
+}
+
+void board_program(uint32_t *at, uint32_t word) { *at &= word; }
+
+#if FIRMWARE_READS_SCRIPTS
+/* QEMU's UART takes one byte for each turn of its main loop, and semihosting a file at once. */
+enum { SYS_OPEN = 0x01, SYS_CLOSE = 0x02, SYS_READ = 0x06, OPEN_READ_BINARY = 1 };
+static struct { uintptr_t file, size, done; uint8_t is_open, bytes[4096]; } script;
+
+static uintptr_t semihost(uintptr_t operation, uintptr_t a, uintptr_t b, uintptr_t c) {
+  const uintptr_t arguments[] = {a, b, c};
   register uintptr_t r0 __asm__("r0") = operation;
-  register const void *r1 __asm__("r1") = argument;
+  register const void *r1 __asm__("r1") = arguments;
   __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
   return r0;
 }
 
-uint32_t board_ticks(void) { return ~TIMER_VALUE; }
-
-int board_read(void *bytes, size_t size) {
-  const uintptr_t arguments[] = {input, (uintptr_t)bytes, size};
-  return semihost(SYS_READ, arguments) == 0;
+void board_open_script(const uint8_t *path, uint32_t size) {
+  script.file = semihost(SYS_OPEN, (uintptr_t)path, OPEN_READ_BINARY, size - 1);
+  script.is_open = script.file != (uintptr_t)-1;
 }
 
-void board_rewind(void) {
-  const uintptr_t arguments[] = {input, 0};
-  semihost(SYS_SEEK, arguments);
+int board_read_script(void) {
+  if (script.is_open && script.done == script.size) {
+    script.size = sizeof script.bytes - semihost(SYS_READ, script.file, (uintptr_t)script.bytes, sizeof script.bytes);
+    script.done = 0;
+    script.is_open = script.size > 0;
+    if (!script.is_open) semihost(SYS_CLOSE, script.file, 0, 0);
+  }
+  return script.is_open ? script.bytes[script.done++] : -1;
 }
+#endif
 
-void board_print(const char *text) { semihost(SYS_WRITE0, text); }
+static void on_timer(void) { clock_tick(); }
 
-static void fault(void) {
-  board_print("error the processor faulted\n");
-  semihost(SYS_EXIT, (const void *)EXIT_FAILED);
-}
-
-void reset(void) {
-  static const char name[] = "input.bin";
-  const uintptr_t arguments[] = {(uintptr_t)name, OPEN_READ_BINARY, sizeof name - 1};
-  memcpy(data_start, data_image, (uintptr_t)data_end - (uintptr_t)data_start);
-  memset(bss_start, 0, (uintptr_t)bss_end - (uintptr_t)bss_start);
-  TIMER_RELOAD = 0xffffffffu;
-  TIMER_VALUE = 0xffffffffu;
-  TIMER_CONTROL = TIMER_ENABLE;
-  input = semihost(SYS_OPEN, arguments);
-  semihost(SYS_EXIT, (const void *)(main() == 0 ? EXIT_DONE : EXIT_FAILED));
-}
-
-static const struct {
-  uint8_t *stack;
-  void (*handlers[3])(void); /* Reset, NMI and HardFault, to which the other faults escalate. */
-} vectors __attribute__((section(".vectors"), used)) = {stack_top, {reset, fault, fault}};
+CPU_VECTORS([VECTOR_SYSTICK] = on_timer, [VECTOR_IRQ(IRQ_UART_RX)] = board_pump_uart,
+            [VECTOR_IRQ(IRQ_UART_TX)] = board_pump_uart);

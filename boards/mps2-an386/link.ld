@@ -1,15 +1,8 @@
+/* The board runs code from SSRAM1, which keeps its contents through a reset but not without power. */
 MEMORY {
-  CODE (rx) : ORIGIN = 0x00000000, LENGTH = 4M
+  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 4M
   RAM (rw) : ORIGIN = 0x20000000, LENGTH = 4M
 }
-
-ENTRY(reset)
-
-SECTIONS {
-  .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > CODE
-  .ARM.exidx : { *(.ARM.exidx*) } > CODE
-  .data : ALIGN(4) { data_start = .; *(.data*) data_end = .; } > RAM AT > CODE
-  data_image = LOADADDR(.data);
-  .bss (NOLOAD) : ALIGN(8) { bss_start = .; *(.bss*) *(COMMON) bss_end = .; } > RAM
-  stack_top = ORIGIN(RAM) + LENGTH(RAM);
-}
+slots_start = 0x00300000;
+slots_end = 0x00400000;
+INCLUDE sections.ld

@@ -1,18 +1,21 @@
-/* Written by `thinlink build --target c`: a runtime, the core as wasm2c gives it, and the API. */
+/* Written by `thinlink build`: a runtime, the way into the core, and the API. */
 #include "thinlink.h"
 
 #include <string.h>
 
-/* @runtime */
+/* @common */
 
-/* @core */
+/* @runtime */
 
 /* @calls */
 
 /* Larger sizes are refused all the same, and must not wrap on the way in. */
 static u32 clamped(size_t size) { return size < 0x7fffffffu ? (u32)size : 0x7fffffffu; }
 
-static u32 line_share(size_t left) { return left < TL_LINE_BYTES ? (u32)left : TL_LINE_BYTES; }
+static u32 line_share(tl_link *link, size_t left) {
+  (void)link;
+  return left < LINE_BYTES_OF(link) ? (u32)left : LINE_BYTES_OF(link);
+}
 
 /* Copies a packet to the address that the core gave, unless that is a refusal. */
 static s32 copy_in(tl_link *link, u32 at, const void *packet, size_t size) {
@@ -26,13 +29,23 @@ static s32 point_at_output(tl_link *link, u32 size, const uint8_t **output) {
   return (s32)size;
 }
 
+static s32 point_at_room(tl_link *link, u32 at, size_t size, uint8_t **room) {
+  if ((s32)at < 0) return (s32)at;
+  *room = checked_range(link, at, (u32)size);
+  return TL_OK;
+}
+
 tl_result tl_init(tl_link *link, uint32_t seed) {
-  memset(link, 0, sizeof *link);
+  tl_result result = create(link);
+  if (result != TL_OK) return result;
   link->is_running = 1;
   ENTER(link, TL_TRAPPED);
-  load_image(link);
-  return (tl_result)w2c_core_init(link, seed);
+  result = start(link, seed);
+  link->is_running = result == TL_OK;
+  return result;
 }
+
+tl_trap tl_last_trap(const tl_link *link) { return link->trap; }
 
 tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size) {
   ENTER(link, TL_TRAPPED);
@@ -41,8 +54,8 @@ tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes
 
 int32_t tl_classify(tl_link *link, const void *packet, size_t size) {
   ENTER(link, TL_TRAPPED);
-  copy_in(link, w2c_core_lineBuffer(link), packet, line_share(size));
-  return (s32)w2c_core_classify(link, line_share(size));
+  copy_in(link, w2c_core_lineBuffer(link), packet, line_share(link, size));
+  return (s32)w2c_core_classify(link, line_share(link, size));
 }
 
 tl_result tl_send(tl_link *link, const void *packet, size_t size, uint32_t traffic_class) {
@@ -52,23 +65,33 @@ tl_result tl_send(tl_link *link, const void *packet, size_t size, uint32_t traff
   return result < 0 ? result : (tl_result)w2c_core_send(link, (u32)size, traffic_class);
 }
 
+tl_result tl_reserve(tl_link *link, size_t size, uint8_t **room) {
+  ENTER(link, TL_TRAPPED);
+  return point_at_room(link, w2c_core_reserve(link, clamped(size)), size, room);
+}
+
+tl_result tl_commit(tl_link *link, size_t size, uint32_t traffic_class) {
+  ENTER(link, TL_TRAPPED);
+  return (tl_result)w2c_core_send(link, clamped(size), traffic_class);
+}
+
 /* These loops are functions of their own so that no variable changes after a setjmp. */
-static NOINLINE s32 transmit_all(tl_link *link, u32 line, u8 *bytes, u32 most) {
+static APART s32 transmit_all(tl_link *link, u32 line, u8 *bytes, u32 most) {
   u32 done = 0;
   s32 count;
   do {
-    count = (s32)w2c_core_transmit(link, line, line_share(most - done));
+    count = (s32)w2c_core_transmit(link, line, line_share(link, most - done));
     if (count <= 0) return count < 0 ? count : (s32)done;
     memcpy(bytes + done, checked_range(link, w2c_core_lineBuffer(link), (u32)count), (size_t)count);
     done += (u32)count;
-  } while (count == (s32)TL_LINE_BYTES);
+  } while (count == (s32)LINE_BYTES_OF(link));
   return (s32)done;
 }
 
-static NOINLINE s32 receive_all(tl_link *link, u32 line, const u8 *bytes, u32 size) {
+static APART s32 receive_all(tl_link *link, u32 line, const u8 *bytes, u32 size) {
   u32 done = 0;
   while (done < size) {
-    const u32 share = line_share(size - done);
+    const u32 share = line_share(link, size - done);
     s32 count;
     copy_in(link, w2c_core_lineBuffer(link), bytes + done, share);
     count = (s32)w2c_core_receive(link, line, share);
@@ -104,6 +127,11 @@ tl_result tl_receive_frame(tl_link *link, tl_frame_path path, const void *frame,
 int32_t tl_deliver(tl_link *link, const uint8_t **packet) {
   ENTER(link, TL_TRAPPED);
   return point_at_output(link, w2c_core_deliver(link), packet);
+}
+
+tl_result tl_codec_buffer(tl_link *link, size_t size, uint8_t **room) {
+  ENTER(link, TL_TRAPPED);
+  return point_at_room(link, w2c_core_codecBuffer(link, clamped(size)), size, room);
 }
 
 int32_t tl_compress(tl_link *link, const void *packet, size_t size, const uint8_t **result) {

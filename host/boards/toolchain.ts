@@ -14,8 +14,10 @@ export function runTool(command: string, args: string[], folder: string, package
   if (error) throw error;
   if (status !== 0) {
     const lines = `${stderr}${stdout}`.split("\n");
-    const cause = lines.find((line) => /error|overflow|not fit/i.test(line)) ?? lines[0];
-    throw new InputError(`${command} failed (it needs ${packages}): ${cause}`);
+    const causes = [/overflowed|not fit below|undefined reference/, /error/i, /\S/];
+    const cause = causes.map((pattern) => lines.find((line) => pattern.test(line))).find(Boolean) ?? "no message";
+    const advice = /no such file|cannot (find|read spec)/i.test(cause) ? ` (it needs ${packages})` : "";
+    throw new InputError(`${command} failed${advice}: ${cause.trim()}`);
   }
   return stdout + stderr;
 }

@@ -1,32 +1,30 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { InputError } from "../../tools/errors.js";
-import { BOARDS } from "../boards/boards.js";
-import { type BenchReport, bench } from "../jobs/bench.js";
-import { isCleanLine } from "../jobs/loopback.js";
-import { addLinkOptions, type LinkFlags, linkSettings, presetOf } from "./options.js";
+import { type BenchReport, bench, benchPort, type PortBenchReport } from "../jobs/bench.js";
+import {
+  addTargetOptions,
+  namesTarget,
+  refuseSimulatedOptions,
+  type TargetFlags,
+  targetOptions,
+} from "./board-options.js";
+import { addLinkOptions, type LinkFlags, linkSettings } from "./options.js";
 import { counted, printReport, table, whole } from "./output.js";
+import { showStage } from "./progress.js";
 
-interface Flags extends LinkFlags {
-  board: string;
-}
-
-function describe({
-  instructionsPerPacket: cost,
-  flashBytes,
-  ramBytes,
-  board,
-  preset,
-  packets,
-}: BenchReport): string[] {
+function describe(report: BenchReport | PortBenchReport): string[] {
+  const { flashBytes, ramBytes, stackBytes, board, preset, packets } = report;
+  const isEmulated = "instructionsPerPacket" in report;
+  const cost = isEmulated ? report.instructionsPerPacket : report.cyclesPerPacket;
   const rows = [
-    ["Instructions a packet", "Sender", "Receiver", "Both"],
+    [`${isEmulated ? "Instructions" : "Cycles"} a packet`, "Sender", "Receiver", "Both"],
     ["Codec alone", ...[cost.compress, cost.decompress, cost.compress + cost.decompress].map(whole)],
     ["Whole path", ...[cost.send, cost.receive, cost.send + cost.receive].map(whole)],
   ];
   return [
     ...table(rows, 1),
     "",
-    `Preset ${preset} on ${board} under QEMU: ${whole(flashBytes)} bytes of flash, ${whole(ramBytes)} of RAM.`,
+    `Preset ${preset} on ${board}${isEmulated ? " under QEMU" : ""}: ${whole(flashBytes)} bytes of flash, ${whole(ramBytes)} of RAM, ${whole(stackBytes)} of stack.`,
     `${whole(packets.delivered)} of ${counted(packets.sent, "packet")} delivered byte for byte; ${whole(packets.wrong)} wrong.`,
   ];
 }
@@ -34,17 +32,21 @@ function describe({
 export function addBench(program: Command): void {
   const command = program
     .command("bench")
-    .description("count the instructions that the C library spends on a capture, on an emulated board")
+    .description("count the cycles that a board spends on a capture, or the instructions of an emulated one")
     .argument("<capture>", "a pcap or pcapng file")
-    .addOption(new Option("--board <name>", "the board to emulate").choices(Object.keys(BOARDS)).makeOptionMandatory())
     .addHelpText("after", "\nExample:\n  thinlink bench call.pcap --board mps2-an386 --preset voice");
-  addLinkOptions(command).action(async (path: string, flags: Flags): Promise<void> => {
-    if (flags.compress === "lla")
-      throw new InputError("bench runs a PPP link, which cannot carry --compress lla; use rohc");
-    if ((flags.lines ?? 1) > 1) throw new InputError("bench measures one line; --lines belongs to loopback");
-    if (!isCleanLine(flags)) throw new InputError("bench measures a clean line; --loss and --ber belong to loopback");
-    const report = await bench(path, { board: flags.board, preset: presetOf(flags), settings: linkSettings(flags) });
-    printReport(path, report, flags.json, describe);
-    if (report.packets.lost + report.packets.wrong > 0) process.exitCode = 1;
-  });
+  addLinkOptions(addTargetOptions(command)).action(
+    async (path: string, flags: LinkFlags & TargetFlags): Promise<void> => {
+      if (!namesTarget(flags))
+        throw new InputError("bench needs --board, to emulate one, or --port, where one is plugged in");
+      refuseSimulatedOptions(flags);
+      const progress = (share: number): void => showStage(`measuring, ${Math.floor(100 * share)}%`);
+      const options = { ...targetOptions(command), settings: linkSettings(flags), progress };
+      const report = await (flags.board === undefined
+        ? benchPort(path, { ...options, port: flags.port ?? "" })
+        : bench(path, { ...options, board: flags.board }));
+      printReport(path, report, flags.json, describe);
+      if (report.packets.lost + report.packets.wrong > 0) process.exitCode = 1;
+    },
+  );
 }

@@ -1,36 +1,48 @@
-import { appendFileSync } from "node:fs";
+// Measures the C library, or a blob under WAMR, on a board. boards/firmware/bench.c is the other half.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { writeFiles } from "../../tools/build.js";
-import { cLibrary } from "../../tools/c/library.js";
+import { blobFor } from "../../tools/build.js";
 import { InputError } from "../../tools/errors.js";
-import { DEFAULT_PRESET, findPreset, type Preset } from "../../tools/presets.js";
-import { projectPath } from "../../tools/project.js";
-import { inScratchFolder } from "../../tools/scratch.js";
+import type { Preset } from "../../tools/presets.js";
 import { coreFor } from "../../tools/wasm/store.js";
-import { BOARDS, type Board } from "../boards/boards.js";
-import { runTool } from "../boards/toolchain.js";
+import { findBoard } from "../boards/boards.js";
+import { crc32 } from "../boards/crc.js";
+import type { Device } from "../boards/device.js";
+import type { EmulatorOptions } from "../boards/emulator.js";
+import { endsFor } from "../boards/ends.js";
+import { encodeRequest, Fact, Kind, type Request } from "../boards/protocol.js";
+import { type TargetOptions, withTarget } from "../boards/target.js";
 import { Capture } from "../capture/reader.js";
 import { Timeline } from "../capture/timeline.js";
 import { Instance } from "../core/instance.js";
 import { coreFromBlob } from "../core/module.js";
-import { type Settings, stepsFor } from "../core/settings.js";
+import type { Settings } from "../core/settings.js";
 import { Setting } from "../generated/abi.js";
-import { Directions } from "../ip/directions.js";
+import { Directions, SIDES } from "../ip/directions.js";
 import { IpPacket } from "../ip/packet.js";
+import { type BenchPacket, CodecPass, LinkPass, type Pass, seedOf } from "./bench-steps.js";
 
-export interface BenchOptions {
-  board: string;
-  /** A preset's name or file, or a Preset. */
-  preset?: string | Preset | undefined;
+export interface BenchOptions extends TargetOptions {
   settings?: Settings | undefined;
+  /** Hears the share of the work that is done. */
+  progress?: ((share: number) => void) | undefined;
 }
 
-export interface BenchReport {
-  /** `compress` and `decompress` are the codec alone; `send` and `receive` are the whole path. */
-  instructionsPerPacket: { compress: number; decompress: number; send: number; receive: number };
-  /** The library's code and initial data, and one instance. */
+/** `compress` and `decompress` are the codec alone; `send` and `receive` are the whole path. */
+export interface Cost {
+  compress: number;
+  decompress: number;
+  send: number;
+  receive: number;
+}
+
+interface Measurements {
+  /** The library's code and initial data, and one instance. Under WAMR, the runtime and the blob too. */
   flashBytes: number;
   ramBytes: number;
+  /** The most that the firmware used while it ran the capture. */
+  stackBytes: number;
   board: string;
   preset: string;
   /** Each packet goes through both the codec and the link, and is `delivered` only if it survives both. */
@@ -39,107 +51,167 @@ export interface BenchReport {
   warnings: string[];
 }
 
-const COMPILE = ["-std=c99", "-O2", "-I."];
-const EMULATE = [
-  "-nographic",
-  "-monitor",
-  "none",
-  "-serial",
-  "none",
-  "-nic",
-  "none",
-  "-semihosting",
-  "-icount",
-  "shift=0",
-  "-kernel",
-  "bench.elf",
-];
-
-function words(...values: number[]): Buffer {
-  const bytes = Buffer.alloc(values.length * 4);
-  for (const [index, value] of values.entries()) bytes.writeUInt32LE(value >>> 0, index * 4);
-  return bytes;
+export interface BenchReport extends Measurements {
+  instructionsPerPacket: Cost;
 }
 
-/** Writes the input that boards/bench.c describes. */
-function writeInput(path: string, capture: Capture, mtu: number, settings: Settings): { count: number; bytes: number } {
-  const steps = stepsFor(settings);
+export interface PortBenchReport extends Measurements {
+  cyclesPerPacket: Cost;
+}
+
+/** The board's sums have 32 bits, and are read after this many packets. */
+const BATCH_PACKETS = 128;
+/** The capture is run four times, so it is kept in memory. */
+const MOST_BYTES = 64 << 20;
+
+function readPackets(capture: Capture, mtu: number, versions: readonly number[] | undefined): BenchPacket[] {
   const timeline = new Timeline();
   const directions = new Directions();
-  const written = { count: 0, bytes: 0 };
-  appendFileSync(
-    path,
-    words(steps.length, ...steps.flatMap(({ call, id, value }) => [call === "set" ? 0 : 1, id, value])),
-  );
-  for (const { time, bytes } of capture.ipPackets(mtu)) {
-    appendFileSync(
-      path,
-      Buffer.concat([words(timeline.place(time) / 1000, directions.sideOf(new IpPacket(bytes)), bytes.length), bytes]),
-    );
-    written.count++;
-    written.bytes += bytes.length;
+  const packets: BenchPacket[] = [];
+  let total = 0;
+  for (const { time, bytes } of capture.ipPackets(mtu, versions)) {
+    total += bytes.length;
+    if (total > MOST_BYTES)
+      throw new InputError(`${capture.path}: bench takes at most 64 MiB of packets; cut it with editcap`);
+    const timeMs = Math.floor(timeline.place(time) / 1000);
+    packets.push({ timeMs, from: directions.sideOf(new IpPacket(bytes)), bytes: Buffer.from(bytes) });
   }
-  return written;
+  return packets;
 }
 
-/** Builds bench.elf, and returns the flash that the library takes. */
-function buildFirmware(folder: string, name: string, board: Board): number {
-  const tool = (program: string, args: string[]): string =>
-    runTool(board.toolchain + program, args, folder, board.toolchainPackages);
-  const sources = [projectPath("boards/bench.c"), projectPath("boards", name, "board.c"), "thinlink.o"];
-  tool("gcc", [...board.cpuFlags, ...COMPILE, "-c", "thinlink.c"]);
-  tool("gcc", [
-    ...board.cpuFlags,
-    ...COMPILE,
-    "-nostartfiles",
-    "-T",
-    projectPath("boards", name, "link.ld"),
-    ...sources,
-    "-o",
-    "bench.elf",
-  ]);
-  const [, text, data] = /^\s*(\d+)\s+(\d+)/m.exec(tool("size", ["thinlink.o"])) ?? [];
-  return Number(text) + Number(data);
+/** Gets the steps to the board. */
+type Feed = (device: Device, steps: Request[]) => Promise<void>;
+
+/** A step runs with interrupts masked, so on a real line the next must wait for its reply. */
+async function oneByOne(device: Device, steps: Request[]): Promise<void> {
+  for (const step of steps) {
+    if ((await device.request(step)) < 0) throw new InputError(`${device.path}: the core trapped on the board`);
+  }
 }
 
-/** Builds the C library for a board, runs a capture through it under QEMU, and counts instructions. */
-export async function bench(
+function withoutReplies(steps: Request[]): Buffer {
+  return Buffer.concat(steps.map((step) => encodeRequest(step, 0)));
+}
+
+/** An emulated UART holds bytes back for as long as it must. */
+async function allAtOnce(device: Device, steps: Request[]): Promise<void> {
+  device.write(withoutReplies(steps));
+}
+
+async function throughFile(device: Device, steps: Request[]): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), "thinlink-"));
+  try {
+    writeFileSync(join(folder, "steps"), withoutReplies(steps));
+    await device.request({ kind: Kind.Script, bytes: Buffer.from(`${join(folder, "steps")}\0`) });
+    await device.fact(Fact.Crashes);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+class Meter {
+  /** Batches in which the board put out other bytes than Wasm did. */
+  mismatches = 0;
+
+  constructor(
+    private readonly device: Device,
+    private readonly feed: Feed,
+  ) {}
+
+  /** Returns the counts that the pass's side spent in sending and in receiving. */
+  async measure(pass: Pass, packets: BenchPacket[], progress: (done: number) => void): Promise<[number, number]> {
+    const sums: [number, number] = [0, 0];
+    await this.device.configure(seedOf(pass.side), pass.settings);
+    await this.device.fact(Fact.OutputCrc);
+    pass.start();
+    await this.flush(pass);
+    for (let done = 0; done < packets.length; done += BATCH_PACKETS) {
+      progress(done);
+      for (const packet of packets.slice(done, done + BATCH_PACKETS)) pass.carry(packet);
+      const [sender, receiver] = await this.flush(pass);
+      sums[0] += sender;
+      sums[1] += receiver;
+    }
+    return sums;
+  }
+
+  private async flush(pass: Pass): Promise<[number, number]> {
+    const { steps, outputCrc } = pass.take();
+    await this.feed(this.device, steps);
+    if ((await this.device.fact(Fact.OutputCrc)) !== outputCrc) this.mismatches++;
+    return [await this.device.fact(Fact.SenderCycles), await this.device.fact(Fact.ReceiverCycles)];
+  }
+}
+
+/** The host repeats the board's work in Wasm, so it needs the very same core. */
+async function sameCore(device: Device, preset: Preset): Promise<Uint8Array> {
+  const core = (await device.fact(Fact.SlotBytes)) > 0 ? await blobFor(preset) : await coreFor(preset);
+  const crc = await device.fact(Fact.CoreCrc);
+  if (crc === 0 || crc === crc32(core)) return core;
+  throw new InputError(
+    `${device.path}: the board does not run this release's preset ${preset.name}; give the --preset that it was built with, or flash it again`,
+  );
+}
+
+async function measure(
   path: string,
-  { board: name, preset: presetName = DEFAULT_PRESET, settings = {} }: BenchOptions,
-): Promise<BenchReport> {
-  const board = BOARDS[name];
-  if (!board) throw new InputError(`${name}: no such board; there is ${Object.keys(BOARDS).join(", ")}`);
-  const preset = findPreset(presetName);
-  const wasm = await coreFor(preset);
-  const mtu = new Instance({ core: coreFromBlob(wasm), settings }).setting(Setting.Mru);
+  options: BenchOptions & EmulatorOptions,
+  feed: Feed,
+  countsPerUnit: number,
+): Promise<[Cost, Measurements]> {
   const capture = new Capture(path);
+  return withTarget(options, async (device, preset) => {
+    const core = coreFromBlob(await sameCore(device, preset));
+    const ends = endsFor({ core, settings: options.settings });
+    const mtu = new Instance({ core, settings: ends.settings(0) }).setting(Setting.Mru);
+    const packets = readPackets(capture, mtu, ends.medium?.ipVersions);
+    const chunkBytes = await device.fact(Fact.BufferBytes);
+    const codec = SIDES.map((side) => new CodecPass(side, core, ends));
+    const link = SIDES.map((side) => new LinkPass(side, core, ends, chunkBytes));
+    const meter = new Meter(device, feed);
+    const cost = { compress: 0, decompress: 0, send: 0, receive: 0 };
+    await device.fact(Fact.StackBytes);
+    for (const [index, pass] of [...codec, ...link].entries()) {
+      const progress = (done: number): void => options.progress?.((index + done / packets.length) / 4);
+      const [sender, receiver] = await meter.measure(pass, packets, progress);
+      cost[pass instanceof CodecPass ? "compress" : "send"] += sender;
+      cost[pass instanceof CodecPass ? "decompress" : "receive"] += receiver;
+    }
+    for (const key of Object.keys(cost) as (keyof Cost)[])
+      cost[key] = Math.round(cost[key] / countsPerUnit / packets.length);
 
-  return inScratchFolder((folder) => {
-    const { count, bytes } = writeInput(join(folder, "input.bin"), capture, mtu, settings);
-    writeFiles(folder, cLibrary(preset, wasm));
-    const flashBytes = buildFirmware(folder, name, board);
-    const output = runTool(board.emulator, [...board.emulatorArgs, ...EMULATE], folder, board.emulatorPackages);
-    const figure = (key: string): number => {
-      const match = new RegExp(`^${key} (\\d+)$`, "m").exec(output);
-      if (!match) throw new Error(`the benchmark firmware did not report ${key}: ${output}`);
-      return Number(match[1]);
-    };
-    const mean = (key: string): number => Math.round(figure(key) / count);
-    const lost = Math.min(2 * count - figure("delivered"), count);
-    return {
-      instructionsPerPacket: {
-        compress: mean("compress"),
-        decompress: mean("decompress"),
-        send: mean("send"),
-        receive: mean("receive"),
+    const paths = [codec[0], link[0]] as Pass[];
+    const sent = packets.length;
+    const delivered = packets.filter((packet) => paths.every((pass) => pass.delivered.has(packet))).length;
+    const wrong = paths.reduce((sum, pass) => sum + pass.wrong, meter.mismatches);
+    const differs = meter.mismatches > 0 ? ["the board put out other bytes than the same core does in Wasm"] : [];
+    return [
+      cost,
+      {
+        flashBytes: await device.fact(Fact.FlashBytes),
+        ramBytes: await device.fact(Fact.RamBytes),
+        stackBytes: await device.fact(Fact.StackBytes),
+        board: device.board,
+        preset: preset.name,
+        packets: { sent, delivered, lost: sent - delivered, wrong, skipped: capture.skippedCount },
+        bytes: { ip: packets.reduce((sum, { bytes }) => sum + bytes.length, 0), line: link[0]?.lineBytes ?? 0 },
+        warnings: [...capture.warnings, ...differs],
       },
-      flashBytes,
-      ramBytes: figure("instanceBytes"),
-      board: name,
-      preset: preset.name,
-      packets: { sent: count, delivered: count - lost, lost, wrong: figure("wrong"), skipped: capture.skippedCount },
-      bytes: { ip: bytes, line: figure("lineBytes") },
-      warnings: capture.warnings,
-    };
+    ];
   });
+}
+
+/** Builds the firmware for a board, runs a capture through it under QEMU, and counts instructions. */
+export async function bench(path: string, options: BenchOptions & { board: string }): Promise<BenchReport> {
+  const { emulator, readsScripts } = findBoard(options.board);
+  const qemuArgs = ["-icount", "shift=0", ...(readsScripts ? ["-semihosting"] : [])];
+  const feed = readsScripts ? throughFile : allAtOnce;
+  const [cost, rest] = await measure(path, { ...options, readsScripts, qemuArgs }, feed, emulator.countsPerInstruction);
+  return { instructionsPerPacket: cost, ...rest };
+}
+
+/** Runs a capture through the board at a serial port, and counts its processor's cycles. */
+export async function benchPort(path: string, options: BenchOptions & { port: string }): Promise<PortBenchReport> {
+  const [cost, rest] = await measure(path, options, oneByOne, 1);
+  return { cyclesPerPacket: cost, ...rest };
 }

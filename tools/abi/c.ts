@@ -62,3 +62,21 @@ export function cDefinitions(abi: Abi): string {
   };
   return plainCalls(abi).map(definition).join("\n");
 }
+
+/** For WAMR: the table of exports, and for each a function with the name that wasm2c would give it. */
+export function wamrCalls({ exports }: Abi): string {
+  const rows = exports.map(({ name, parameters }) => `  {"${name}", ${parameters.length}},\n`);
+  const stubs = exports.map(({ name, parameters }, index) => {
+    const words = parameters.map((parameter) => snakeCase(parameter.name));
+    return [
+      `static u32 w2c_core_${name}(tl_link *link${words.map((word) => `, u32 ${word}`).join("")}) {`,
+      `  u32 words[] = {${words.join(", ") || "0"}};`,
+      `  return call(link, ${index}, ${words.length}, words);`,
+      "}\n",
+    ].join("\n");
+  });
+  return [
+    `static const struct { const char *name; u32 parameters; } EXPORTS[] = {\n${rows.join("")}};\n`,
+    ...stubs,
+  ].join("\n");
+}

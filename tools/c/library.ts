@@ -1,7 +1,6 @@
-// Joins the translated core, its runtime and its API into thinlink.c and thinlink.h.
-import { cDeclarations, cDefinitions, cEnums } from "../abi/c.js";
-import { readAbi } from "../abi/read.js";
-import { firstCounter, schemeBit } from "../language/index.js";
+// Joins a runtime, the way into the core and the API into thinlink.c and thinlink.h.
+import { cDeclarations, cDefinitions, cEnums, wamrCalls } from "../abi/c.js";
+import { type Abi, readAbi } from "../abi/read.js";
 import type { Preset } from "../presets.js";
 import { projectText } from "../project.js";
 import { memorySizeOf } from "../wasm/size.js";
@@ -21,6 +20,30 @@ function fill(template: string, parts: Record<string, string>): string {
   });
 }
 
+interface Runtime {
+  defines: Record<string, number>;
+  instance: string;
+  code: string;
+}
+
+function library(abi: Abi, preset: Preset, { defines, instance, code }: Runtime): Record<string, string> {
+  return {
+    "thinlink.h": fill("boards/runtime/api.h", {
+      preset: Object.entries({ ABI_VERSION: abi.version, ...preset.values, ...defines })
+        .map(([name, value]) => `#define TL_${name} ${value}u\n`)
+        .join(""),
+      instance: projectText(instance),
+      enums: cEnums(abi),
+      calls: cDeclarations(abi),
+    }),
+    "thinlink.c": fill("boards/runtime/api.c", {
+      common: projectText("boards/runtime/common.h"),
+      runtime: code,
+      calls: cDefinitions(abi),
+    }),
+  };
+}
+
 /** The library's files, by name. */
 export function cLibrary(preset: Preset, wasm: Uint8Array): Record<string, string> {
   const abi = readAbi();
@@ -28,30 +51,19 @@ export function cLibrary(preset: Preset, wasm: Uint8Array): Record<string, strin
     wasm,
     abi.exports.map((call) => call.name),
   );
-  const defines = {
-    ABI_VERSION: abi.version,
-    ...preset.values,
-    ...Object.fromEntries(
-      (preset.descriptions ?? []).flatMap(({ name }, index) => [
-        [`DESCRIBED_BIT_${name.toUpperCase()}`, schemeBit(index)],
-        [`DESCRIBED_COUNTERS_${name.toUpperCase()}`, firstCounter(index)],
-      ]),
-    ),
-    GLOBAL_COUNT: globalCount,
-    MEMORY_BYTES: roundedBound(memorySizeOf(wasm)),
-  };
-  return {
-    "thinlink.h": fill("boards/runtime/api.h", {
-      preset: Object.entries(defines)
-        .map(([name, value]) => `#define TL_${name} ${value}u\n`)
-        .join(""),
-      enums: cEnums(abi),
-      calls: cDeclarations(abi),
-    }),
-    "thinlink.c": fill("boards/runtime/api.c", {
-      runtime: projectText("boards/runtime/wasm-rt.h"),
-      core: code,
-      calls: cDefinitions(abi),
-    }),
-  };
+  return library(abi, preset, {
+    defines: { GLOBAL_COUNT: globalCount, MEMORY_BYTES: roundedBound(memorySizeOf(wasm)) },
+    instance: "boards/runtime/instance.h",
+    code: fill("boards/runtime/wasm-rt.h", { core: code }),
+  });
+}
+
+/** The same header and calls over a blob under WAMR. */
+export function wamrLibrary(preset: Preset): Record<string, string> {
+  const abi = readAbi();
+  return library(abi, preset, {
+    defines: { EXPORT_COUNT: abi.exports.length },
+    instance: "boards/wamr/instance.h",
+    code: fill("boards/wamr/runtime.h", { exports: wamrCalls(abi) }),
+  });
 }

@@ -1,0 +1,4 @@
+name: thinlink
+build:
+  cmake: .
+  kconfig: Kconfig

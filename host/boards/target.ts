@@ -1,0 +1,61 @@
+// The board that a job runs on: one at a port, or one that is emulated for the job.
+import { blobFor } from "../../tools/build.js";
+import { InputError } from "../../tools/errors.js";
+import { DEFAULT_PRESET, findPreset, type Preset, readPresets } from "../../tools/presets.js";
+import { Device, type DeviceOptions } from "./device.js";
+import { type EmulatorOptions, startBoard } from "./emulator.js";
+import type { FirmwareOptions } from "./firmware.js";
+import { upload } from "./upload.js";
+
+export interface TargetOptions extends FirmwareOptions, DeviceOptions {
+  /** The board to emulate. With `wamr`, the preset's blob is first uploaded to it. */
+  board?: string | undefined;
+  /** The serial port of a board that runs the firmware. */
+  port?: string | undefined;
+}
+
+/** An emulator shares its machine, and can stall for long. */
+const EMULATED_TIMEOUT_MS = 60_000;
+
+export async function withDevice<T>(
+  path: string,
+  options: DeviceOptions,
+  job: (device: Device) => Promise<T>,
+): Promise<T> {
+  const device = await Device.connect(path, options);
+  try {
+    return await job(device);
+  } finally {
+    await device.close();
+  }
+}
+
+/** Gives the job the preset for the host's own core: the one named, or else the board's. */
+export async function withTarget<T>(
+  options: TargetOptions & EmulatorOptions,
+  job: (device: Device, preset: Preset) => Promise<T>,
+): Promise<T> {
+  const { board, port, preset, wamr } = options;
+  if (port !== undefined && board === undefined) {
+    const named = typeof preset === "string" ? findPreset(preset) : preset;
+    return withDevice(port, options, (device) =>
+      job(device, named ?? readPresets().get(device.preset) ?? findPreset(DEFAULT_PRESET)),
+    );
+  }
+  if (board === undefined || port !== undefined) {
+    throw new InputError("name either --board, to emulate one, or --port, where one is plugged in");
+  }
+  const { path, firmware, stop } = await startBoard(board, options);
+  try {
+    return await withDevice(
+      path,
+      { ...options, timeoutMs: options.timeoutMs ?? EMULATED_TIMEOUT_MS },
+      async (device) => {
+        if (wamr) await upload(device, await blobFor(firmware.preset));
+        return job(device, firmware.preset);
+      },
+    );
+  } finally {
+    await stop();
+  }
+}
