@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { cLibrary, wamrLibrary } from "./c/library.js";
 import { onFile } from "./errors.js";
+import { emitTable } from "./language/index.js";
 import type { Preset } from "./presets.js";
 import { projectText } from "./project.js";
 import { coreFor } from "./wasm/store.js";
@@ -26,9 +27,11 @@ export async function blobFor(preset: Preset): Promise<Uint8Array> {
 }
 
 export async function buildTarget(preset: Preset, target: Target): Promise<Files> {
-  if (target !== "c") return { "thinlink.wasm": await blobFor(preset), ...(target === "wamr" && wamrLibrary(preset)) };
+  const sources: Files = preset.descriptions?.length ? { "described.ts": emitTable(preset.descriptions) } : {};
+  const glue = target === "wamr" && wamrLibrary(preset);
+  if (target !== "c") return { "thinlink.wasm": await blobFor(preset), ...glue, ...sources };
   const component = Object.entries(COMPONENT).map(([name, source]) => [name, projectText(source)]);
-  return { ...cLibrary(preset, await coreFor(preset)), ...Object.fromEntries(component) };
+  return { ...cLibrary(preset, await coreFor(preset)), ...Object.fromEntries(component), ...sources };
 }
 
 export function writeFiles(folder: string, files: Files): void {

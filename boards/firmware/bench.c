@@ -3,15 +3,21 @@
 #include "firmware.h"
 #include "service.h"
 
-enum { SENDER, RECEIVER, OUTPUT };
-static uint32_t sums[3];
+enum { SENDER, RECEIVER, OUTPUT, WORST };
+/* In the order of their facts. */
+static uint32_t sums[WORST + 2];
 static uint16_t steps;
 
-#define TIMED(sum, statement)                 \
+static __attribute__((noinline)) void count(int side, uint32_t cycles) {
+  sums[side] += cycles;
+  if (cycles > sums[WORST + side]) sums[WORST + side] = cycles;
+}
+
+#define TIMED(side, statement)                \
   do {                                        \
     const uint32_t started = board_cycles();  \
     statement;                                \
-    sums[sum] += board_cycles() - started;    \
+    count(side, board_cycles() - started);    \
   } while (0)
 
 uint32_t bench_take(uint32_t fact) {
@@ -53,8 +59,8 @@ static __attribute__((noinline)) void compress(const struct request *step, const
 }
 
 static void receive(const uint8_t *bytes, const uint8_t *end) {
-  for (int32_t count = 1; bytes < end && count > 0; bytes += count) {
-    TIMED(RECEIVER, count = tl_receive(&engine, 0, bytes, (size_t)(end - bytes)));
+  for (int32_t taken = 1; bytes < end && taken > 0; bytes += taken) {
+    TIMED(RECEIVER, taken = tl_receive(&engine, 0, bytes, (size_t)(end - bytes)));
     collect();
   }
 }
@@ -73,7 +79,7 @@ static void transmit(void) {
   const int32_t size = uses_frames ? tl_transmit_frame(&engine, &bytes) : tl_transmit(&engine, 0, BUFFER, BUFFER_BYTES);
   const uint32_t cycles = board_cycles() - started;
   /* Asking an idle end belongs to the UART driver, which the method leaves out. */
-  if (size > 0) sums[SENDER] += cycles;
+  if (size > 0) count(SENDER, cycles);
   note(bytes, size);
 }
 

@@ -70,6 +70,8 @@ static uint32_t fact(uint32_t which) {
     case FACT_CRASHES: return state.crashes;
     case FACT_SENDER_CYCLES:
     case FACT_RECEIVER_CYCLES:
+    case FACT_SENDER_WORST:
+    case FACT_RECEIVER_WORST:
     case FACT_OUTPUT_CRC: return bench_take(which);
 #if FIRMWARE_HAS_SLOTS
     case FACT_FLASH_BYTES: return engine_bytes + upload_fact(which);

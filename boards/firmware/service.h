@@ -56,10 +56,12 @@ enum {
   FACT_CRASHES = 6,
   FACT_SLOT_BYTES = 7, /* The longest blob; 0 in native firmware. */
   FACT_SLOT = 8,       /* 1 or 2; 0 if no blob runs. */
-  /* The benchmark's sums since each was last read. */
+  /* The benchmark's sums and longest calls since each was last read. */
   FACT_SENDER_CYCLES = 9,
   FACT_RECEIVER_CYCLES = 10,
-  FACT_OUTPUT_CRC = 11
+  FACT_OUTPUT_CRC = 11,
+  FACT_SENDER_WORST = 12,
+  FACT_RECEIVER_WORST = 13
 };
 
 /* Results, beside those of tl_result. */

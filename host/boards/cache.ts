@@ -2,9 +2,9 @@
 import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { projectPath } from "../../tools/project.js";
+import { folder as cacheFolder } from "../../tools/wasm/cache.js";
 
-const FOLDER = projectPath("node_modules", ".cache", "thinlink");
+const FOLDER = join(cacheFolder(), "objects");
 const MOST_ENTRIES = 32;
 
 function attempt(job: () => void): boolean {
@@ -21,7 +21,7 @@ function copyFiles(names: string[], from: string, to: string): void {
 }
 
 function keep(names: string[], folder: string, entry: string): void {
-  mkdirSync(FOLDER, { recursive: true });
+  mkdirSync(FOLDER, { recursive: true, mode: 0o700 });
   // Another process may look at any moment, so an entry appears whole.
   const draft = mkdtempSync(join(FOLDER, "draft-"));
   attempt(() => {

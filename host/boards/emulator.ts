@@ -24,6 +24,7 @@ export interface EmulatorOptions {
 
 const DEVICES = ["-display", "none", "-nic", "none", "-serial", "pty", "-monitor", "none", "-qmp", "stdio"];
 const START_MS = 60_000;
+const STOP_MS = 2000;
 
 /** Where it can, Linux ends QEMU with this process, however that ends. */
 function tiedToUs(command: string[]): string[] {
@@ -75,8 +76,11 @@ export async function emulate(firmware: Firmware, options: EmulatorOptions = {})
 
   let held: number | undefined;
   const stop = async (): Promise<void> => {
-    kill();
+    // It gets a moment to finish a log that it may be writing.
+    const timer = setTimeout(kill, STOP_MS);
+    qemu.kill();
     await ended;
+    clearTimeout(timer);
     process.off("exit", kill);
     if (held !== undefined) closeSync(held);
     held = undefined;

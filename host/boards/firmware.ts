@@ -4,7 +4,8 @@ import { basename, join, resolve } from "node:path";
 import { writeFiles } from "../../tools/build.js";
 import { cLibrary, wamrLibrary } from "../../tools/c/library.js";
 import { InputError, onFile } from "../../tools/errors.js";
-import { findPreset, type Preset } from "../../tools/presets.js";
+import type { Description } from "../../tools/language/index.js";
+import { type Preset, withDescriptions } from "../../tools/presets.js";
 import { projectPath } from "../../tools/project.js";
 import { inScratchFolder } from "../../tools/scratch.js";
 import { memorySizeOf } from "../../tools/wasm/size.js";
@@ -29,6 +30,8 @@ export interface Wamr {
 export interface FirmwareOptions {
   /** A preset, or its name or file. Default: the board's own. */
   preset?: string | Preset | undefined;
+  /** Header descriptions, each of which adds a scheme to the preset. */
+  descriptions?: readonly Description[] | undefined;
   baud?: number | undefined;
   /** Builds the firmware that runs a blob from its slots, in place of the native one. */
   wamr?: Wamr | undefined;
@@ -41,6 +44,8 @@ export interface FirmwareOptions {
 export interface Firmware {
   board: string;
   preset: Preset;
+  /** The library as it was compiled in: thinlink.c and thinlink.h. */
+  sources: Record<string, string>;
   elf: Uint8Array;
   hex: Uint8Array;
   bin: Uint8Array;
@@ -62,8 +67,8 @@ const RADIO_FRAME_BYTES = 127;
 const CARRIER_HEADER_BYTES = 256;
 const HANDLERS = /(^|:)(on_\w+|board_pump_uart)$/;
 
-export function presetFor(board: Board, preset: string | Preset = board.preset): Preset {
-  return typeof preset === "string" ? findPreset(preset) : preset;
+export function presetFor({ preset, descriptions }: FirmwareOptions, fallback: string | Preset): Preset {
+  return withDescriptions(preset ?? fallback, descriptions);
 }
 
 function sourcesIn(folder: string): string[] {
@@ -96,6 +101,7 @@ function doesNotFit(board: string, preset: Preset, what: string): InputError {
 class Build {
   private readonly board: Board;
   private readonly flags: string[];
+  private sources: Record<string, string> = {};
 
   constructor(
     private readonly name: string,
@@ -116,6 +122,7 @@ class Build {
     const { wamr } = this.options;
     const files = wamr ? wamrLibrary(this.preset) : cLibrary(this.preset, core);
     const compile = (): void => void this.tool("gcc", [...this.flags, "-c", "thinlink.c"]);
+    this.sources = files;
     writeFiles(this.folder, files);
     if (wamr) {
       onFile(wamr.library, () => copyFileSync(wamr.library, join(this.folder, "libiwasm.a")));
@@ -198,6 +205,7 @@ class Build {
     return {
       board: this.name,
       preset: this.preset,
+      sources: this.sources,
       elf: readFileSync(join(this.folder, "thinlink.elf")),
       hex: image("ihex"),
       bin: image("binary"),
@@ -210,7 +218,7 @@ class Build {
 
 /** Throws an InputError if a tool is missing, or the firmware and its stack do not fit. */
 export async function buildFirmware(board: string, options: FirmwareOptions = {}): Promise<Firmware> {
-  const preset = presetFor(findBoard(board), options.preset);
+  const preset = presetFor(options, findBoard(board).preset);
   if (options.wamr) checkWamr(board, options.wamr);
   const core = await coreFor(preset);
   const excess = memorySizeOf(core) - findBoard(board).ramBytes;

@@ -38,6 +38,8 @@ export enum Fact {
   SenderCycles = 9,
   ReceiverCycles = 10,
   OutputCrc = 11,
+  SenderWorst = 12,
+  ReceiverWorst = 13,
 }
 
 export enum Refusal {

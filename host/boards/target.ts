@@ -1,17 +1,19 @@
 // The board that a job runs on: one at a port, or one that is emulated for the job.
-import { blobFor } from "../../tools/build.js";
+import { blobFor, writeFiles } from "../../tools/build.js";
 import { InputError } from "../../tools/errors.js";
 import { DEFAULT_PRESET, findPreset, type Preset, readPresets } from "../../tools/presets.js";
 import { Device, type DeviceOptions } from "./device.js";
 import { type EmulatorOptions, startBoard } from "./emulator.js";
-import type { FirmwareOptions } from "./firmware.js";
+import { type FirmwareOptions, presetFor } from "./firmware.js";
 import { upload } from "./upload.js";
 
-export interface TargetOptions extends FirmwareOptions, DeviceOptions {
+export interface TargetOptions extends FirmwareOptions, DeviceOptions, EmulatorOptions {
   /** The board to emulate. With `wamr`, the preset's blob is first uploaded to it. */
   board?: string | undefined;
   /** The serial port of a board that runs the firmware. */
   port?: string | undefined;
+  /** A folder in which to leave the emulated firmware's ELF and its library, as for a profiler. */
+  keep?: string | undefined;
 }
 
 /** An emulator shares its machine, and can stall for long. */
@@ -30,23 +32,27 @@ export async function withDevice<T>(
   }
 }
 
+/** The preset that was named, or else the built-in one that the board's firmware has. */
+export function presetAt(device: Device, options: FirmwareOptions): Preset {
+  return presetFor(options, readPresets().get(device.preset) ?? DEFAULT_PRESET);
+}
+
 /** Gives the job the preset for the host's own core: the one named, or else the board's. */
 export async function withTarget<T>(
-  options: TargetOptions & EmulatorOptions,
+  options: TargetOptions,
   job: (device: Device, preset: Preset) => Promise<T>,
 ): Promise<T> {
   const { board, port, preset, wamr } = options;
   if (port !== undefined && board === undefined) {
-    const named = typeof preset === "string" ? findPreset(preset) : preset;
-    return withDevice(port, options, (device) =>
-      job(device, named ?? readPresets().get(device.preset) ?? findPreset(DEFAULT_PRESET)),
-    );
+    if (preset !== undefined) findPreset(preset);
+    return withDevice(port, options, (device) => job(device, presetAt(device, options)));
   }
   if (board === undefined || port !== undefined) {
     throw new InputError("name either --board, to emulate one, or --port, where one is plugged in");
   }
   const { path, firmware, stop } = await startBoard(board, options);
   try {
+    if (options.keep) writeFiles(options.keep, { "thinlink.elf": firmware.elf, ...firmware.sources });
     return await withDevice(
       path,
       { ...options, timeoutMs: options.timeoutMs ?? EMULATED_TIMEOUT_MS },

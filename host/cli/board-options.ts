@@ -54,7 +54,7 @@ export function namesTarget(flags: TargetFlags): boolean {
 
 /** A board has a default preset of its own, so the command's is passed on only if the user gave it. */
 export function targetOptions(command: Command): TargetOptions {
-  const { board, port, timeout, libiwasm, wamrInclude, preset, baud } = command.opts<TargetFlags & LinkFlags>();
+  const { board, port, timeout, libiwasm, wamrInclude, preset, scheme, baud } = command.opts<TargetFlags & LinkFlags>();
   if ((libiwasm === undefined) !== (wamrInclude === undefined)) {
     throw new InputError("--libiwasm and --wamr-include go together");
   }
@@ -63,6 +63,7 @@ export function targetOptions(command: Command): TargetOptions {
     port,
     baud,
     preset: command.getOptionValueSource("preset") === "default" ? undefined : preset,
+    descriptions: scheme,
     timeoutMs: timeout === undefined ? undefined : timeout * 1000,
     wamr: libiwasm === undefined ? undefined : { library: libiwasm, include: wamrInclude ?? "" },
   };

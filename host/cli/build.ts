@@ -2,15 +2,17 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { blobFor, buildTarget, type Files, TARGETS, type Target, writeFiles } from "../../tools/build.js";
 import { InputError } from "../../tools/errors.js";
-import { findPreset } from "../../tools/presets.js";
+import type { Description } from "../../tools/language/index.js";
 import { BOARDS, findBoard } from "../boards/boards.js";
 import { buildFirmware, type Firmware } from "../boards/firmware.js";
 import { addWamrOptions, baudOption, type TargetFlags, targetOptions } from "./board-options.js";
-import { presetOption } from "./options.js";
+import { presetOf, presetOption } from "./options.js";
 import { counted, table, whole } from "./output.js";
+import { schemeOption } from "./schemes.js";
 
 interface Flags extends TargetFlags {
   preset: string;
+  scheme?: Description[];
   target: string;
   out: string;
 }
@@ -40,6 +42,7 @@ export function addBuild(program: Command): void {
     .command("build")
     .description("write the core as a Wasm blob, a C99 library, glue for WAMR or a board's firmware")
     .addOption(presetOption())
+    .addOption(schemeOption(true))
     .addOption(
       new Option("--target <target>", "what to write").choices([...TARGETS, ...Object.keys(BOARDS)]).default("wasm"),
     )
@@ -51,7 +54,7 @@ export function addBuild(program: Command): void {
     if (!BOARDS[flags.target]) {
       if (options.wamr || command.getOptionValueSource("baud") !== "default")
         throw new InputError("--baud and --libiwasm apply only where --target is a board");
-      return write(flags.out, await buildTarget(findPreset(flags.preset), flags.target as Target));
+      return write(flags.out, await buildTarget(presetOf(flags), flags.target as Target));
     }
     const firmware = await buildFirmware(flags.target, options);
     const blob = options.wamr && { "thinlink.wasm": await blobFor(firmware.preset) };

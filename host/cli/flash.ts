@@ -10,6 +10,7 @@ import {
 } from "./board-options.js";
 import { presetOption } from "./options.js";
 import { counted, whole } from "./output.js";
+import { schemeOption } from "./schemes.js";
 
 interface Flags extends TargetFlags {
   board: string;
@@ -45,6 +46,7 @@ export function addFlash(program: Command): void {
       ]),
     )
     .addOption(presetOption())
+    .addOption(schemeOption())
     .addOption(baudOption())
     .addOption(timeoutOption())
     .addOption(new Option("--drive <folder>", "where the board's USB drive is mounted").conflicts("openocd"))

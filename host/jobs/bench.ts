@@ -9,7 +9,6 @@ import { coreFor } from "../../tools/wasm/store.js";
 import { findBoard } from "../boards/boards.js";
 import { crc32 } from "../boards/crc.js";
 import type { Device } from "../boards/device.js";
-import type { EmulatorOptions } from "../boards/emulator.js";
 import { endsFor } from "../boards/ends.js";
 import { encodeRequest, Fact, Kind, type Request } from "../boards/protocol.js";
 import { type TargetOptions, withTarget } from "../boards/target.js";
@@ -53,10 +52,13 @@ interface Measurements {
 
 export interface BenchReport extends Measurements {
   instructionsPerPacket: Cost;
+  /** The longest single call, with the `tick` before it. */
+  worstCallInstructions: Cost;
 }
 
 export interface PortBenchReport extends Measurements {
   cyclesPerPacket: Cost;
+  worstCallCycles: Cost;
 }
 
 /** The board's sums have 32 bits, and are read after this many packets. */
@@ -125,6 +127,7 @@ class Meter {
     await this.device.fact(Fact.OutputCrc);
     pass.start();
     await this.flush(pass);
+    for (const fact of [Fact.SenderWorst, Fact.ReceiverWorst]) await this.device.fact(fact);
     for (let done = 0; done < packets.length; done += BATCH_PACKETS) {
       progress(done);
       for (const packet of packets.slice(done, done + BATCH_PACKETS)) pass.carry(packet);
@@ -155,10 +158,10 @@ async function sameCore(device: Device, preset: Preset): Promise<Uint8Array> {
 
 async function measure(
   path: string,
-  options: BenchOptions & EmulatorOptions,
+  options: BenchOptions,
   feed: Feed,
   countsPerUnit: number,
-): Promise<[Cost, Measurements]> {
+): Promise<[Cost, Cost, Measurements]> {
   const capture = new Capture(path);
   return withTarget(options, async (device, preset) => {
     const core = coreFromBlob(await sameCore(device, preset));
@@ -170,12 +173,18 @@ async function measure(
     const link = SIDES.map((side) => new LinkPass(side, core, ends, chunkBytes));
     const meter = new Meter(device, feed);
     const cost = { compress: 0, decompress: 0, send: 0, receive: 0 };
+    const worst = { ...cost };
     await device.fact(Fact.StackBytes);
     for (const [index, pass] of [...codec, ...link].entries()) {
       const progress = (done: number): void => options.progress?.((index + done / packets.length) / 4);
       const [sender, receiver] = await meter.measure(pass, packets, progress);
-      cost[pass instanceof CodecPass ? "compress" : "send"] += sender;
-      cost[pass instanceof CodecPass ? "decompress" : "receive"] += receiver;
+      const [sending, receiving] =
+        pass instanceof CodecPass ? (["compress", "decompress"] as const) : (["send", "receive"] as const);
+      cost[sending] += sender;
+      cost[receiving] += receiver;
+      const longest = async (fact: Fact): Promise<number> => Math.round((await device.fact(fact)) / countsPerUnit);
+      worst[sending] = Math.max(worst[sending], await longest(Fact.SenderWorst));
+      worst[receiving] = Math.max(worst[receiving], await longest(Fact.ReceiverWorst));
     }
     for (const key of Object.keys(cost) as (keyof Cost)[])
       cost[key] = Math.round(cost[key] / countsPerUnit / packets.length);
@@ -187,6 +196,7 @@ async function measure(
     const differs = meter.mismatches > 0 ? ["the board put out other bytes than the same core does in Wasm"] : [];
     return [
       cost,
+      worst,
       {
         flashBytes: await device.fact(Fact.FlashBytes),
         ramBytes: await device.fact(Fact.RamBytes),
@@ -204,14 +214,19 @@ async function measure(
 /** Builds the firmware for a board, runs a capture through it under QEMU, and counts instructions. */
 export async function bench(path: string, options: BenchOptions & { board: string }): Promise<BenchReport> {
   const { emulator, readsScripts } = findBoard(options.board);
-  const qemuArgs = ["-icount", "shift=0", ...(readsScripts ? ["-semihosting"] : [])];
+  const qemuArgs = ["-icount", "shift=0", ...(readsScripts ? ["-semihosting"] : []), ...(options.qemuArgs ?? [])];
   const feed = readsScripts ? throughFile : allAtOnce;
-  const [cost, rest] = await measure(path, { ...options, readsScripts, qemuArgs }, feed, emulator.countsPerInstruction);
-  return { instructionsPerPacket: cost, ...rest };
+  const [cost, worst, rest] = await measure(
+    path,
+    { ...options, readsScripts, qemuArgs },
+    feed,
+    emulator.countsPerInstruction,
+  );
+  return { instructionsPerPacket: cost, worstCallInstructions: worst, ...rest };
 }
 
 /** Runs a capture through the board at a serial port, and counts its processor's cycles. */
 export async function benchPort(path: string, options: BenchOptions & { port: string }): Promise<PortBenchReport> {
-  const [cost, rest] = await measure(path, options, oneByOne, 1);
-  return { cyclesPerPacket: cost, ...rest };
+  const [cost, worst, rest] = await measure(path, options, oneByOne, 1);
+  return { cyclesPerPacket: cost, worstCallCycles: worst, ...rest };
 }

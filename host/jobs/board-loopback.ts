@@ -10,8 +10,10 @@ import { type TargetOptions, withTarget } from "../boards/target.js";
 import { LinkType } from "../capture/link-layers.js";
 import { Capture, type TimedPacket } from "../capture/reader.js";
 import { checkDistinct, PcapWriter } from "../capture/writer.js";
+import { type SchemeReport, schemeReports } from "../core/described.js";
 import { dropsOf } from "../core/drops.js";
-import { coreFromBlob } from "../core/module.js";
+import type { Endpoint } from "../core/endpoint.js";
+import { type CoreModule, coreFromBlob } from "../core/module.js";
 import { lowerFirst } from "../core/settings.js";
 import { Counter, Framing, Result, Scheme, Setting, Status } from "../generated/abi.js";
 import { IpPacket } from "../ip/packet.js";
@@ -137,15 +139,24 @@ async function boardDrops(device: Device, drops: Record<string, number>): Promis
   return drops;
 }
 
+async function schemesOf(device: Device, core: CoreModule, endpoint: Endpoint): Promise<SchemeReport[]> {
+  const counts = new Map<Counter, number>();
+  // A first round only learns which counters the reports need.
+  schemeReports(core, { counter: (id) => counts.set(id, 0).size });
+  for (const id of counts.keys()) counts.set(id, (await device.request({ kind: Kind.Counter, a: id })) >>> 0);
+  return schemeReports(core, endpoint, { counter: (id) => counts.get(id) ?? 0 });
+}
+
 interface Run {
   capture: Capture;
   device: Device;
+  core: CoreModule;
   near: NearEnd;
   ipVersions: readonly number[] | undefined;
   out: PcapWriter | undefined;
 }
 
-async function run({ capture, device, near, ipVersions, out }: Run): Promise<BoardLoopbackReport> {
+async function run({ capture, device, core, near, ipVersions, out }: Run): Promise<BoardLoopbackReport> {
   const { endpoint } = near;
   const atBoard = async (kind: Kind, a: number): Promise<number> => (await device.request({ kind, a })) >>> 0;
   const boardPacket = await atBoard(Kind.Status, Status.MaxPacket);
@@ -197,6 +208,7 @@ async function run({ capture, device, near, ipVersions, out }: Run): Promise<Boa
     },
     failedTcpChecksum: ledger.failedTcpChecksum,
     drops: await boardDrops(device, dropsOf(endpoint)),
+    schemes: await schemesOf(device, core, endpoint),
     skipped: capture.skipped,
     board: {
       name: device.board,
@@ -225,7 +237,7 @@ export async function boardLoopback(path: string, options: BoardLoopbackOptions)
       const trace = open(options.trace, medium?.linkType ?? LinkType.PppWithDirection);
       near.trace = trace && new Trace(trace, options.settings?.framings === Framing.Slip);
       await device.configure(seed * 2 + 1, settings(1), credentials && { entropy: randomBytes(16), ...credentials });
-      return run({ capture, device, near, ipVersions: medium?.ipVersions, out }).finally(() => near.stop());
+      return run({ capture, device, core, near, ipVersions: medium?.ipVersions, out }).finally(() => near.stop());
     });
     for (const writer of writers) writer.finish();
     return report;

@@ -2,12 +2,11 @@
 import { readFileSync, statSync } from "node:fs";
 import { blobFor } from "../../tools/build.js";
 import { InputError, onFile } from "../../tools/errors.js";
-import { readPresets } from "../../tools/presets.js";
 import { findBoard } from "../boards/boards.js";
 import type { DeviceOptions } from "../boards/device.js";
-import { buildFirmware, type FirmwareOptions, presetFor } from "../boards/firmware.js";
+import { buildFirmware, type FirmwareOptions } from "../boards/firmware.js";
 import { type Format, type Images, type ProgramOptions, type ProgramReport, programBoard } from "../boards/program.js";
-import { withDevice } from "../boards/target.js";
+import { presetAt, withDevice } from "../boards/target.js";
 import { abiVersionOf, type Progress, type UploadReport, upload } from "../boards/upload.js";
 
 export interface FlashOptions extends FirmwareOptions, DeviceOptions, ProgramOptions {
@@ -47,8 +46,7 @@ export async function flashBlob(options: FlashOptions & { port: string }): Promi
   if (image) abiVersionOf(image.bytes, file ?? "");
   return withDevice(port, options, async (device) => {
     if (device.board !== board) throw new InputError(`${port}: the board there is ${device.board}, not ${board}`);
-    const preset = options.preset ?? readPresets().get(device.preset);
-    return upload(device, image?.bytes ?? (await blobFor(presetFor(findBoard(board), preset))), options.progress);
+    return upload(device, image?.bytes ?? (await blobFor(presetAt(device, options))), options.progress);
   });
 }
 

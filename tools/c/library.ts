@@ -1,6 +1,7 @@
 // Joins a runtime, the way into the core and the API into thinlink.c and thinlink.h.
 import { cDeclarations, cDefinitions, cEnums, wamrCalls } from "../abi/c.js";
 import { type Abi, readAbi } from "../abi/read.js";
+import { firstCounter, schemeBit } from "../language/index.js";
 import type { Preset } from "../presets.js";
 import { projectText } from "../project.js";
 import { memorySizeOf } from "../wasm/size.js";
@@ -20,6 +21,15 @@ function fill(template: string, parts: Record<string, string>): string {
   });
 }
 
+function describedDefines({ descriptions = [] }: Preset): Record<string, number> {
+  return Object.fromEntries(
+    descriptions.flatMap(({ name }, index) => [
+      [`DESCRIBED_BIT_${name.toUpperCase()}`, schemeBit(index)],
+      [`DESCRIBED_COUNTERS_${name.toUpperCase()}`, firstCounter(index)],
+    ]),
+  );
+}
+
 interface Runtime {
   defines: Record<string, number>;
   instance: string;
@@ -29,7 +39,7 @@ interface Runtime {
 function library(abi: Abi, preset: Preset, { defines, instance, code }: Runtime): Record<string, string> {
   return {
     "thinlink.h": fill("boards/runtime/api.h", {
-      preset: Object.entries({ ABI_VERSION: abi.version, ...preset.values, ...defines })
+      preset: Object.entries({ ABI_VERSION: abi.version, ...preset.values, ...describedDefines(preset), ...defines })
         .map(([name, value]) => `#define TL_${name} ${value}u\n`)
         .join(""),
       instance: projectText(instance),
