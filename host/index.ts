@@ -1,6 +1,8 @@
 export { InputError } from "../tools/errors.js";
 export { type Description, parseDescriptions, readDescriptions } from "../tools/language/index.js";
 export { type Preset, withDescriptions } from "../tools/presets.js";
+export { type EmulatedBoard, startBoard } from "./boards/emulator.js";
+export { buildFirmware, type Firmware, type FirmwareOptions } from "./boards/firmware.js";
 export { Capture, type SkipReason, type TimedPacket } from "./capture/reader.js";
 export { Codec, type Compressed, type Decompressed } from "./core/codec.js";
 export { type DescribedScheme, describedSchemes, type SchemeReport, schemeReports } from "./core/described.js";
@@ -34,7 +36,8 @@ export {
 } from "./generated/abi.js";
 export { type BreakEvenLink, breakEvenLoss } from "./infer/break-even.js";
 export { type Draft, type InferOptions, inferDescription } from "./infer/draft.js";
-export { type BenchOptions, type BenchReport, bench } from "./jobs/bench.js";
+export { type BenchOptions, type BenchReport, bench, benchPort, type PortBenchReport } from "./jobs/bench.js";
+export { type BoardLoopbackOptions, type BoardLoopbackReport, boardLoopback } from "./jobs/board-loopback.js";
 export {
   type CompressOptions,
   type CompressReport,

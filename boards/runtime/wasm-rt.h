@@ -1,49 +1,10 @@
 /* The runtime for wasm2c's functions. Linear memory is an array inside the instance, so its size
  * is a constant and a bounds check is one comparison. */
 
-typedef uint8_t u8;
-typedef int8_t s8;
-typedef uint16_t u16;
-typedef int16_t s16;
-typedef uint32_t u32;
-typedef int32_t s32;
-typedef uint64_t u64;
+#define LINE_BYTES_OF(link) TL_LINE_BYTES
 
-#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-#error "thinlink needs a little-endian target"
-#endif
-
-#ifdef __GNUC__
-#define INLINE static inline __attribute__((always_inline))
-#define NORETURN __attribute__((noreturn, noinline, cold))
-#define NOINLINE __attribute__((noinline))
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-/* wasm2c declares more than each function uses. */
-#pragma GCC diagnostic ignored "-Wunused-function"
-#pragma GCC diagnostic ignored "-Wunused-label"
-#pragma GCC diagnostic ignored "-Wunused-variable"
-#pragma GCC diagnostic ignored "-Wunused-parameter"
-#pragma GCC diagnostic ignored "-Wunused-but-set-variable"
-#ifndef __clang__
-/* After a longjmp, a call returns at once and reads no variable. */
-#pragma GCC diagnostic ignored "-Wclobbered"
-#endif
-#else
-#define INLINE static inline
-#define NORETURN
-#define NOINLINE
-#define UNLIKELY(condition) (condition)
-#endif
-
-static NORETURN void trap(tl_link *link) {
-  link->is_running = 0;
-  longjmp(link->on_trap, 1);
-}
-
-/* Starts a call into the core. After a trap, this call and all later ones return `refusal`. */
-#define ENTER(link, refusal)                 \
-  if (!(link)->is_running) return (refusal); \
-  if (setjmp((link)->on_trap)) return (refusal)
+/* A function of its own spares an argument at every check. */
+static NORETURN void out_of_bounds(tl_link *link) { trap(link, TL_TRAP_OUT_OF_BOUNDS); }
 
 /* The array has TL_GUARD_BYTES to spare, so for a small offset it is enough to check the base. The
  * compiler then merges the checks on all fields of one record. `offset` is always a constant. */
@@ -51,12 +12,12 @@ INLINE u8 *checked(tl_link *link, u32 base, u32 offset, u32 size) {
   const u32 array_bytes = TL_MEMORY_BYTES + TL_GUARD_BYTES;
   u32 limit = TL_MEMORY_BYTES;
   if (offset > TL_GUARD_BYTES - size) limit = offset > array_bytes - size ? 0 : array_bytes - size - offset + 1;
-  if (UNLIKELY(base >= limit)) trap(link);
+  if (UNLIKELY(base >= limit)) out_of_bounds(link);
   return link->memory + base + offset;
 }
 
 INLINE u8 *checked_range(tl_link *link, u32 at, u32 size) {
-  if (UNLIKELY(size > TL_MEMORY_BYTES || at > TL_MEMORY_BYTES - size)) trap(link);
+  if (UNLIKELY(size > TL_MEMORY_BYTES || at > TL_MEMORY_BYTES - size)) out_of_bounds(link);
   return link->memory + at;
 }
 
@@ -74,15 +35,63 @@ INLINE u8 *checked_range(tl_link *link, u32 at, u32 size) {
   }
 
 DEFINE_LOAD(i64_load, u64, u64)
-DEFINE_LOAD(i32_load, u32, u32)
-DEFINE_LOAD(i32_load16_u, u16, u32)
-DEFINE_LOAD(i32_load16_s, s16, u32)
 DEFINE_LOAD(i32_load8_u, u8, u32)
 DEFINE_LOAD(i32_load8_s, s8, u32)
 DEFINE_STORE(i64_store, u64, u64)
+DEFINE_STORE(i32_store8, u8, u32)
+
+/* 1 on a processor without unaligned access. It needs gcc or clang, and changes no layout. */
+#ifndef TL_ALIGNED_ONLY
+#if defined(__GNUC__) && ((defined(__arm__) && !defined(__ARM_FEATURE_UNALIGNED)) || defined(__riscv) || defined(__XTENSA__))
+#define TL_ALIGNED_ONLY 1
+#else
+#define TL_ALIGNED_ONLY 0
+#endif
+#endif
+
+#if TL_ALIGNED_ONLY
+/* The compiler would go byte by byte or call memcpy, although nearly every access is aligned. One
+ * function a width tests for that, and is smaller too. An address that wraps is still checked. */
+typedef u32 __attribute__((may_alias)) aliased_u32;
+
+INLINE u8 *exactly_checked(tl_link *link, u32 at, u32 size) {
+  if (UNLIKELY(at > TL_MEMORY_BYTES - size)) out_of_bounds(link);
+  return link->memory + at;
+}
+
+static NOINLINE u32 load_word(tl_link *link, u32 at) {
+  const u8 *bytes = exactly_checked(link, at, 4);
+  if (at % 4 == 0) return *(const aliased_u32 *)(const void *)bytes;
+  return bytes[0] | (u32)bytes[1] << 8 | (u32)bytes[2] << 16 | (u32)bytes[3] << 24;
+}
+
+static NOINLINE void store_word(tl_link *link, u32 at, u32 word) {
+  u8 *bytes = exactly_checked(link, at, 4);
+  if (at % 4 == 0) *(aliased_u32 *)(void *)bytes = word;
+  else bytes[0] = (u8)word, bytes[1] = (u8)(word >> 8), bytes[2] = (u8)(word >> 16), bytes[3] = (u8)(word >> 24);
+}
+
+INLINE u32 i32_load16_u(tl_link *link, u32 base, u32 offset) {
+  const u8 *bytes = checked(link, base, offset, 2);
+  return bytes[0] | (u32)bytes[1] << 8;
+}
+
+INLINE void i32_store16(tl_link *link, u32 base, u32 offset, u32 word) {
+  u8 *bytes = checked(link, base, offset, 2);
+  bytes[0] = (u8)word;
+  bytes[1] = (u8)(word >> 8);
+}
+
+#define i32_load(link, base, offset) load_word(link, (base) + (offset))
+#define i32_store(link, base, offset, word) store_word(link, (base) + (offset), word)
+#define i32_load16_s(link, base, offset) ((u32)(s16)i32_load16_u(link, base, offset))
+#else
+DEFINE_LOAD(i32_load, u32, u32)
+DEFINE_LOAD(i32_load16_u, u16, u32)
+DEFINE_LOAD(i32_load16_s, s16, u32)
 DEFINE_STORE(i32_store, u32, u32)
 DEFINE_STORE(i32_store16, u16, u32)
-DEFINE_STORE(i32_store8, u8, u32)
+#endif
 
 /* A small C library's memmove goes byte by byte, and few copies overlap. */
 static void memory_copy(tl_link *link, u32 to, u32 from, u32 size) {
@@ -97,12 +106,12 @@ static void memory_fill(tl_link *link, u32 to, u32 value, u32 size) {
 }
 
 INLINE u32 divisor(tl_link *link, u32 value) {
-  if (UNLIKELY(value == 0)) trap(link);
+  if (UNLIKELY(value == 0)) trap(link, TL_TRAP_ARITHMETIC);
   return value;
 }
 
 INLINE u32 divide_signed(tl_link *link, u32 a, u32 b) {
-  if (UNLIKELY(a == 0x80000000u && b == 0xffffffffu)) trap(link);
+  if (UNLIKELY(a == 0x80000000u && b == 0xffffffffu)) trap(link, TL_TRAP_ARITHMETIC);
   return (u32)((s32)a / (s32)divisor(link, b));
 }
 
@@ -122,7 +131,7 @@ INLINE u32 count_leading_zeros(u32 word) {
 #endif
 }
 
-#define UNREACHABLE trap(instance)
+#define UNREACHABLE trap(instance, TL_TRAP_UNREACHABLE)
 #define DIV_U(a, b) ((a) / divisor(instance, b))
 #define REM_U(a, b) ((a) % divisor(instance, b))
 #define I32_DIV_S(a, b) divide_signed(instance, a, b)
@@ -132,3 +141,15 @@ INLINE u32 count_leading_zeros(u32 word) {
 #define I32_POPCNT(a) count_ones(a)
 #define I32_ROTL(a, b) (((a) << ((b) & 31)) | ((a) >> ((32 - (b)) & 31)))
 #define I32_ROTR(a, b) (((a) >> ((b) & 31)) | ((a) << ((32 - (b)) & 31)))
+
+/* @core */
+
+static tl_result create(tl_link *link) {
+  memset(link, 0, sizeof *link);
+  return TL_OK;
+}
+
+static tl_result start(tl_link *link, u32 seed) {
+  load_image(link);
+  return (tl_result)w2c_core_init(link, seed);
+}

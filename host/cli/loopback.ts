@@ -5,11 +5,13 @@ import { loadCore } from "../core/module.js";
 import { Auth, Headerless, HeaderlessDocs } from "../generated/abi.js";
 import { isCleanLine, type LoopbackReport, loopback } from "../jobs/loopback.js";
 import type { FlowReport } from "../sim/ledger.js";
+import { loopbackThroughBoard } from "./board-loopback.js";
+import { addTargetOptions, namesTarget, type TargetFlags } from "./board-options.js";
 import { addLinkOptions, type LinkFlags, lineOptions, linkSettings, presetOf } from "./options.js";
 import { change, counted, countList, dropLines, printReport, savedShare, table, upperFirst, whole } from "./output.js";
 import { schemeLines } from "./schemes.js";
 
-interface Flags extends LinkFlags {
+interface Flags extends LinkFlags, TargetFlags {
   out?: string;
   trace?: string;
   auth?: "pap" | "chap";
@@ -78,7 +80,7 @@ function describe(report: LoopbackReport): string[] {
 export function addLoopback(program: Command): void {
   const command = program
     .command("loopback")
-    .description("replay a capture over a simulated link between two cores, and check every packet")
+    .description("replay a capture over a simulated link or through a board, and check every packet")
     .argument("<capture>", "a pcap or pcapng file")
     .option("--out <file>", "write the delivered packets as raw-IP pcap")
     .option("--trace <file>", "write the frames as a pcap for Wireshark")
@@ -86,23 +88,22 @@ export function addLoopback(program: Command): void {
       new Option("--auth <method>", "make both ends authenticate, with a random secret").choices(["pap", "chap"]),
     )
     .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap --baud 38400 --loss 2%");
-  addLinkOptions(command).action(async (path: string, flags: Flags): Promise<void> => {
+  addLinkOptions(addTargetOptions(command)).action(async (path: string, flags: Flags): Promise<void> => {
     const line = lineOptions(flags);
     if (flags.auth && (flags.framing === "slip" || flags.compress === "lla"))
       throw new InputError("--auth needs PPP, which --framing slip and --compress lla do not use");
     if (flags.trace && flags.framing === "extended" && (flags.lines ?? 1) > 1)
       throw new InputError("--trace cannot follow --framing extended over several lines; use mcml");
     const secret = randomBytes(SECRET_BYTES);
-    const core = await loadCore(presetOf(flags));
-    const report = loopback(path, {
-      core,
-      line,
+    const options = {
       settings: { requireAuth: flags.auth && { pap: Auth.Pap, chap: Auth.Chap }[flags.auth], ...linkSettings(flags) },
       credentials: flags.auth && { name: "thinlink", secret, peerSecret: secret },
-      assisted: flags.compress === "lla",
       out: flags.out,
       trace: flags.trace,
-    });
+    };
+    if (namesTarget(flags)) return loopbackThroughBoard(path, options, command, describe);
+    const core = await loadCore(presetOf(flags));
+    const report = loopback(path, { ...options, core, line, assisted: flags.compress === "lla" });
     printReport(path, report, flags.json, describe);
     const { lost, wrong } = report.packets;
     if (wrong > 0 || !report.link.up || (lost > 0 && isCleanLine(line))) process.exitCode = 1;

@@ -6,6 +6,7 @@ import { addBench } from "./bench.js";
 import { addBuild } from "./build.js";
 import { addCompare } from "./compare.js";
 import { addCompress, addDecompress } from "./convert.js";
+import { addFlash } from "./flash.js";
 import { addGateway } from "./gateway.js";
 import { addInfer } from "./infer.js";
 import { addLoopback } from "./loopback.js";
@@ -29,7 +30,17 @@ const program = new Command("thinlink")
   .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap")
   .configureOutput({ outputError: complain })
   .exitOverride();
-for (const add of [addLoopback, addCompare, addCompress, addDecompress, addBench, addGateway, addBuild, addInfer])
+for (const add of [
+  addLoopback,
+  addCompare,
+  addCompress,
+  addDecompress,
+  addBench,
+  addGateway,
+  addBuild,
+  addFlash,
+  addInfer,
+])
   add(program);
 
 watchCaptures();

@@ -61,9 +61,12 @@ function retarget(body: string, globalIndex: Map<string, number>): string {
 export function translate(wasm: Uint8Array, exportNames: string[]): Translation {
   const source = tidyNames(runWasm2c(wasm));
   const initialiser = /static void init_globals[^}]*\}/.exec(source)?.[0] ?? "";
-  const globals = [...initialiser.matchAll(/instance->(\w+) = (\d+u);/g)].map(
-    ([, name = "", value = ""]): [string, string] => [name, value],
+  const used = new Set(
+    [...source.matchAll(FUNCTION)].flatMap(([, , body = ""]) => body.match(/(?<=[^&]instance->)\w+/g) ?? []),
   );
+  const globals = [...initialiser.matchAll(/instance->(\w+) = (\d+u);/g)]
+    .map(([, name = "", value = ""]): [string, string] => [name, value])
+    .filter(([name]) => used.has(name));
   const globalIndex = new Map(globals.map(([name], index) => [name, index]));
 
   const functions = [...source.matchAll(FUNCTION)].map(([, head = "", body = ""]) => ({

@@ -14,7 +14,7 @@ const DIGEST_BYTES = 32;
 /** Beside the core's sources: its options, the compiler's version, and the steps that run it. */
 const BUILD_FILES = ["asconfig.json", "package.json", "dist/tools/wasm/compile.js", "dist/tools/wasm/post-link.js"];
 
-function folder(): string {
+export function folder(): string {
   const { THINLINK_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   return THINLINK_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "thinlink");
 }
