@@ -4,7 +4,6 @@ import { Scheme, Setting, Status } from "../abi";
 import { Frame } from "../base/frame";
 import { statusValue } from "../base/report";
 import { setting } from "../base/settings";
-import { describedContext } from "./described/table";
 import {
   DESCRIBED_CONTEXTS,
   HAS_IPHC,
@@ -15,6 +14,7 @@ import {
   KEYWORD_CONTEXTS,
   ROHC_CONTEXTS,
 } from "../config";
+import { describedContext } from "./described/table";
 import { Sending } from "./iphc/sender";
 import { IPHC_FAMILY } from "./iphc/terms";
 import { KeywordChannel } from "./keyword/compressor";
