@@ -31,6 +31,16 @@ export const ROHC_REVERSE_BYTES: u32 = TL_ROHC_REVERSE_BYTES;
 export const ROHC_LLA: u32 = TL_ROHC_LLA;
 /** 0 leaves out a short cut for steady flows, which changes nothing but speed. @range 0 1 */
 export const ROHC_FAST_PATH: u32 = TL_ROHC_FAST_PATH;
+/** Non-TCP contexts in each direction for IPHC, CRTP and ECRTP; 0 leaves them out. @range 0 16384 */
+export const IPHC_CONTEXTS: u32 = TL_IPHC_CONTEXTS;
+/** IPHC's TCP contexts in each direction. @range 0 256 */
+export const IPHC_TCP_CONTEXTS: u32 = TL_IPHC_TCP_CONTEXTS;
+/** Bytes of the longest header that an IPHC context holds. @range 60 1024 */
+export const IPHC_HEADER_BYTES: u32 = TL_IPHC_HEADER_BYTES;
+/** The deepest label stack that is compressed; 0 leaves MPLS out. It needs IPHC. @range 0 16 */
+export const MPLS_LABELS: u32 = TL_MPLS_LABELS;
+/** Keyword compression's contexts in each direction; 0 leaves it out. @range 0 16384 */
+export const KEYWORD_CONTEXTS: u32 = TL_KEYWORD_CONTEXTS;
 /** Bytes of the longest name or secret; 0 leaves PAP and CHAP out. @range 0 255 */
 export const AUTH_BYTES: u32 = TL_AUTH_BYTES;
 /** Send queues: 1 for Bulk alone, 2 with RealTime, 3 with Interactive too. @range 1 3 */
@@ -83,6 +93,10 @@ export const HAS_FCS32: bool = FCS32 > 0;
 export const HAS_SLIP: bool = SLIP > 0;
 export const HAS_VJ: bool = VJ_SLOTS > 0;
 export const HAS_ROHC: bool = ROHC_CONTEXTS > 0;
+export const HAS_IPHC: bool = IPHC_CONTEXTS > 0;
+export const HAS_MPLS: bool = HAS_IPHC && MPLS_LABELS > 0;
+export const HAS_KEYWORD: bool = KEYWORD_CONTEXTS > 0;
+export const HAS_ROUTER_SCHEMES: bool = HAS_IPHC || HAS_KEYWORD;
 export const HAS_LISTS: bool = HAS_ROHC && ROHC_LISTS > 0;
 export const HAS_ROHC_TCP: bool = HAS_ROHC && ROHC_TCP_FLOWS > 0;
 export const HAS_SEGMENTS: bool = HAS_ROHC && ROHC_MRRU > 0;
@@ -98,10 +112,12 @@ export const DESCRIBED_OPTION_BYTES: u32 = isDefined(TL_DESCRIBED_OPTION_BYTES) 
 export const DESCRIBED_PREFIXES: u32 = isDefined(TL_DESCRIBED_PREFIXES) ? TL_DESCRIBED_PREFIXES : 0;
 export const DESCRIBED_CONTEXTS: u32 = DESCRIBED_SCHEMES > 0 ? 32 : 0;
 
-const VJ_HEADER: u32 = 120;
+const IPHC_HEADER: u32 = HAS_IPHC ? IPHC_HEADER_BYTES + 4 * MPLS_LABELS : 0;
+/** VJ and keyword compression each need 120. */
+const OTHER_HEADER: u32 = IPHC_HEADER > 120 ? IPHC_HEADER : 120;
 const ROHC_HEADER: u32 = ROHC_IP_HEADERS * 40 + 20 + (HAS_LISTS ? (ROHC_IP_HEADERS + 1) * (ROHC_LIST_BYTES + 4) : 0);
 
-const BUILT_IN_HEADER: u32 = HAS_ROHC && ROHC_HEADER > VJ_HEADER ? ROHC_HEADER : VJ_HEADER;
+const BUILT_IN_HEADER: u32 = HAS_ROHC && ROHC_HEADER > OTHER_HEADER ? ROHC_HEADER : OTHER_HEADER;
 
 /** The longest header that a decompressor writes in front of a payload. */
 export const MAX_HEADER: u32 = DESCRIBED_BYTES > BUILT_IN_HEADER ? DESCRIBED_BYTES : BUILT_IN_HEADER;

@@ -44,11 +44,11 @@ import {
   runCarrierTimers,
   takesFrames,
 } from "./link/carriage";
-import { classOf } from "./link/classifier";
 import { compressInbox, decompressInbox, offerAlternative, pollSchemes } from "./link/codec";
 import { deliverNext } from "./link/delivery";
 import { releaseFragments } from "./link/dispatch";
 import { pullFrame, pushFrame, reserveFrame } from "./link/frames";
+import { classOfInput } from "./link/input";
 import { hasBacklog, initLink, linkTimerLeft, numberedLines, raiseOnLine } from "./link/lines";
 import { queueReserved, reservePacket } from "./link/queues";
 import { pushLineBytes } from "./link/receiver";
@@ -220,7 +220,7 @@ export function send(size: u32, trafficClass: u32): Result {
 
 /** The class that Auto gives the packet whose first bytes are in the line buffer, or a Result. @buffer */
 export function classify(size: u32): i32 {
-  return size > LINE_BYTES ? Result.BadArgument : classOf(LINE_BUFFER, size);
+  return size > LINE_BYTES ? Result.BadArgument : classOfInput(LINE_BUFFER, size);
 }
 
 /** The address of the buffer that `transmit` fills and `receive` reads. @buffer */

@@ -36,6 +36,7 @@ export {
 } from "./generated/abi.js";
 export { type BreakEvenLink, breakEvenLoss } from "./infer/break-even.js";
 export { type Draft, type InferOptions, inferDescription } from "./infer/draft.js";
+export { type Label, LabelledPacket } from "./ip/labels.js";
 export { type BenchOptions, type BenchReport, bench, benchPort, type PortBenchReport } from "./jobs/bench.js";
 export { type BoardLoopbackOptions, type BoardLoopbackReport, boardLoopback } from "./jobs/board-loopback.js";
 export {

@@ -131,6 +131,21 @@ export enum Counter {
   DropTcphcNoContext = 275,
   /** A segment failed its checksum after TCPHC rebuilt it, as when the one before was lost. */
   DropTcphcBadChecksum = 276,
+  // From 512 on, those of IPHC, CRTP, keyword and MPLS compression.
+  /** CONTEXT_STATE packets sent, by IPHC, CRTP or keyword compression. */
+  ContextRequests = 512,
+  /** Packets that the twice algorithm rebuilt after a loss, or out of order. */
+  IphcRepairs = 513,
+  /** An IPHC or CRTP packet was cut short, broke its format or had too high a CID. */
+  DropIphcMalformed = 514,
+  /** An IPHC or CRTP packet relied on one that was lost. */
+  DropIphcNoContext = 515,
+  /** An IPHC or CRTP packet, once rebuilt, could not be confirmed by its checksum. */
+  DropIphcBadChecksum = 516,
+  /** A keyword packet was cut short, broke its format or had too high a CID. */
+  DropKeywordMalformed = 517,
+  /** A keyword packet relied on Full Header or update packets that were lost. */
+  DropKeywordNoContext = 518,
 }
 
 export const COUNTER_COUNT: u32 = Counter.DropBadStream + 1;

@@ -38,7 +38,7 @@ export enum Setting {
   InterfaceIdHigh = 17,
   /** Second half of our IPv6 interface identifier. Default 0. */
   InterfaceIdLow = 18,
-  /** The compression schemes to use, as a sum of Scheme members. Default: all in the preset. */
+  /** The compression schemes to use, as a sum of Scheme members. Default: all in the preset but the drafts, Keyword and Mpls. */
   Schemes = 19,
   /** The RohcMode that our decompressor asks for. May change at any time. Default Optimistic. */
   RohcMode = 20,
@@ -181,6 +181,39 @@ export enum Setting {
   TcphcIdleMs = 288,
   /** Code point: the NHC octet of a full header with a 16-bit CID, from 0x02 to 0xBF. Default 2. */
   TcphcLongFullHeader = 289,
+  // From 512 on, those of IPHC, CRTP, keyword and MPLS compression.
+  /** The TCP contexts that we offer for IPHC, which is TCP_SPACE plus one; 0 compresses no TCP. Default 16. */
+  IphcTcpContexts = 512,
+  /** The same for all other streams, CRTP's among them: NON_TCP_SPACE plus one. Default 16. */
+  IphcNonTcpContexts = 513,
+  /** F_MAX_PERIOD: the most non-TCP packets that we want between full headers; 0 for no limit. Default 256. */
+  IphcMaxPeriod = 514,
+  /** F_MAX_TIME: the same in seconds. Default 5. */
+  IphcMaxTime = 515,
+  /** MAX_HEADER: the longest header that we decompress, without labels. Default 168. */
+  IphcMaxHeader = 516,
+  /** 1 sends every non-TCP CID in 16 bits, and 0 only those above 255. Default 0. */
+  IphcLargeCids = 517,
+  /** Packets that carry each change: ECRTP's N plus one, and TCP's full headers. At most 8. Default 3. */
+  IphcRepeats = 518,
+  /** EXPECT_REORDERING: 1 sends TCP without deltas, and ECRTP's fields as absolute values. Default 0. */
+  IphcReordering = 519,
+  /** 1 refreshes CRTP and ECRTP contexts periodically, for a link with no way back. Default 0. */
+  CrtpRefresh = 520,
+  /** 1 adds ECRTP's headers checksum to streams that have no UDP checksum. Default 1. */
+  EcrtpChecksum = 521,
+  /** The Full Header or update packets in a row that keyword compression sends. At most 4. Default 3. */
+  KeywordRepeats = 522,
+  /** Code point: the first of keyword compression's five protocol numbers, at steps of 2. Default 0xF1. */
+  KeywordProtocol = 523,
+  /** 1 runs MPLSCP, so that labelled packets can be sent. Scheme Mpls does so too. Default 0. */
+  Mpls = 524,
+  /** 1 says that the packets given to `send`, `classify` and `compress` start with a label stack. May change between packets. Default 0. */
+  MplsInput = 525,
+  /** Code point: MPLSCP's compression option. Default 1. */
+  MplsOption = 526,
+  /** Code point: the first of MPLS/IP header compression's ten protocol numbers, at steps of 2. Default 0xBB. */
+  MplsProtocol = 527,
 }
 
 /** Settings that hold up to 8 values. `append` adds one and `item` reads one. */

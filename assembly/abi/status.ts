@@ -67,6 +67,11 @@ export enum Status {
   // From 256 on, the carriers' own.
   /** The carriers in the preset beside Serial, which it has if it has a framing. */
   BuiltCarriers = 256,
+  // From 512 on, those of IPHC, CRTP, keyword and MPLS compression.
+  /** 1 while labelled packets can be sent. */
+  MplsOpen = 512,
+  /** The schemes that compress the labelled packets we send. */
+  MplsSchemes = 513,
 }
 
 export const STATUS_COUNT: u32 = Status.PacketLineBytes + 1;

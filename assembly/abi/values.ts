@@ -20,6 +20,16 @@ export enum Scheme {
   Vj = 1,
   /** Robust Header Compression (RFC 5795). */
   Rohc = 2,
+  /** IP header compression (RFC 2507). */
+  Iphc = 4,
+  /** Compressed RTP (RFC 2508). It includes Iphc. */
+  Crtp = 8,
+  /** Enhanced CRTP (RFC 3545). It includes Crtp, for a peer that has no more. */
+  Ecrtp = 16,
+  /** Keyword compression of RTP (draft-ietf-rohc-rtp-kw-00). */
+  Keyword = 32,
+  /** MPLS/IP header compression of labelled packets (draft-berger-mpls-hdr-comp-00). */
+  Mpls = 64,
   /** 6LoWPAN header compression (RFC 6282), on carrier Ieee802154 only. */
   Lowpan = 128,
 }
@@ -144,6 +154,26 @@ export enum Protocol {
   VjUncompressed = 0x002f,
   /** An IPv6 packet as it is. */
   Ipv6 = 0x0057,
+  /** FULL_HEADER of IPHC and CRTP. */
+  FullHeader = 0x0061,
+  /** IPHC's COMPRESSED_TCP. */
+  CompressedTcp = 0x0063,
+  /** IPHC's COMPRESSED_NON_TCP. */
+  CompressedNonTcp = 0x0065,
+  /** CRTP's COMPRESSED_UDP with an 8-bit CID. */
+  CompressedUdp8 = 0x0067,
+  /** CRTP's COMPRESSED_RTP with an 8-bit CID. */
+  CompressedRtp8 = 0x0069,
+  /** A labelled packet as it is. `outputProtocol` also gives it for one that `deliver` gave. */
+  Mpls = 0x0281,
+  /** IPHC's COMPRESSED_TCP_NODELTA. */
+  CompressedTcpNoDelta = 0x2063,
+  /** CONTEXT_STATE of IPHC and CRTP. */
+  ContextState = 0x2065,
+  /** CRTP's COMPRESSED_UDP with a 16-bit CID. */
+  CompressedUdp16 = 0x2067,
+  /** CRTP's COMPRESSED_RTP with a 16-bit CID. */
+  CompressedRtp16 = 0x2069,
   /** A ROHC no-header packet (RFC 4362), which PPP cannot carry. */
   RohcNoHeader = 0x10000,
 }

@@ -6,6 +6,7 @@ import {
   HAS_FRAGMENTS,
   HAS_NUMBERED,
   HAS_ROHC,
+  HAS_ROUTER_SCHEMES,
   MAX_HEADER,
   MAX_PACKET,
 } from "../config";
@@ -14,7 +15,8 @@ import { count } from "./report";
 /** Bytes in front of a frame's head that are free for the link layer's own header. */
 export const LINK_HEADER_BYTES: u32 = 4;
 /** A compressed header can be longer than the original, and feedback can precede it. */
-export const HEAD_BYTES: u32 = HAS_ROHC ? MAX_HEADER + 48 : DESCRIBED_BYTES > 24 ? DESCRIBED_BYTES : 24;
+export const HEAD_BYTES: u32 =
+  HAS_ROHC || HAS_ROUTER_SCHEMES ? MAX_HEADER + 48 : DESCRIBED_BYTES > 24 ? DESCRIBED_BYTES : 24;
 
 /** A packet on its way out, in two parts so that compression need not move the payload. */
 @unmanaged

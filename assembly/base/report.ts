@@ -9,17 +9,17 @@ import {
   Status,
 } from "../abi";
 import { HAS_CARRIERS } from "../config";
-import { slotOf } from "./slots";
+import { HAS_RANGES, ROUTER_SLOTS, slotOf } from "./slots";
 
-const counters = memory.data((COUNTER_COUNT + (HAS_CARRIERS ? CARRIER_COUNTER_COUNT : 0)) * 4, 4);
-const statuses = memory.data((STATUS_COUNT + (HAS_CARRIERS ? CARRIER_STATUS_COUNT : 0)) * 4, 4);
+const counters = memory.data((COUNTER_COUNT + ROUTER_SLOTS + (HAS_CARRIERS ? CARRIER_COUNTER_COUNT : 0)) * 4, 4);
+const statuses = memory.data((STATUS_COUNT + ROUTER_SLOTS + (HAS_CARRIERS ? CARRIER_STATUS_COUNT : 0)) * 4, 4);
 
 export function counterValue(counter: Counter): u32 {
-  return load<u32>(counters + (HAS_CARRIERS ? slotOf(counter, COUNTER_COUNT) : counter) * 4);
+  return load<u32>(counters + (HAS_RANGES ? slotOf(counter, COUNTER_COUNT) : counter) * 4);
 }
 
 export function count(counter: Counter, amount: u32): void {
-  store<u32>(counters + (HAS_CARRIERS ? slotOf(counter, COUNTER_COUNT) : counter) * 4, counterValue(counter) + amount);
+  store<u32>(counters + (HAS_RANGES ? slotOf(counter, COUNTER_COUNT) : counter) * 4, counterValue(counter) + amount);
 }
 
 /** Counts a refusal. */
@@ -29,9 +29,9 @@ export function drop(reason: Counter): Result {
 }
 
 export function statusValue(status: Status): u32 {
-  return load<u32>(statuses + (HAS_CARRIERS ? slotOf(status, STATUS_COUNT) : status) * 4);
+  return load<u32>(statuses + (HAS_RANGES ? slotOf(status, STATUS_COUNT) : status) * 4);
 }
 
 export function report(status: Status, value: u32): void {
-  store<u32>(statuses + (HAS_CARRIERS ? slotOf(status, STATUS_COUNT) : status) * 4, value);
+  store<u32>(statuses + (HAS_RANGES ? slotOf(status, STATUS_COUNT) : status) * 4, value);
 }

@@ -7,6 +7,7 @@ import {
   List,
   Result,
   RohcMode,
+  Scheme,
   SETTING_COUNT,
   Setting,
   Status,
@@ -18,7 +19,9 @@ import {
   HAS_CLASSES,
   HAS_FCS32,
   HAS_FRAGMENTS,
+  HAS_KEYWORD,
   HAS_LLA,
+  HAS_MPLS,
   HAS_MULTILINK,
   HAS_NUMBERED,
   HAS_PPP,
@@ -26,6 +29,7 @@ import {
   HAS_REVERSE,
   HAS_ROHC,
   HAS_ROHC_TCP,
+  HAS_ROUTER_SCHEMES,
   HAS_SLIP,
   LINES,
   MAX_PACKET,
@@ -35,7 +39,8 @@ import {
 } from "../config";
 import { random } from "./random";
 import { statusValue } from "./report";
-import { slotOf } from "./slots";
+import { checkRouterSetting, isRouterSetting, loadRouterDefaults } from "./router-settings";
+import { HAS_RANGES, ROUTER_SLOTS, slotOf } from "./slots";
 
 export const MIN_MRU: u32 = 128;
 export const DEFAULT_MRU: u32 = 1500;
@@ -53,9 +58,10 @@ const STANDARD_FRAMINGS: u32 =
 export const BUILT_FRAMINGS: u32 = STANDARD_FRAMINGS | (HAS_SLIP ? Framing.Slip : 0) | (HAS_QOS ? Framing.Qosppp : 0);
 /** LCP's options below this number have their meanings. */
 const FIRST_FREE_OPTION: u32 = 32;
-const KEEPS_LISTS: bool = HAS_ROHC || HAS_CLASSES;
+const DRAFT_SCHEMES: u32 = HAS_ROUTER_SCHEMES ? Scheme.Keyword | Scheme.Mpls : 0;
+const KEEPS_LISTS: bool = HAS_ROHC || HAS_ROUTER_SCHEMES || HAS_CLASSES;
 
-const values = memory.data((SETTING_COUNT + (HAS_CARRIERS ? CARRIER_SETTING_COUNT : 0)) * 4, 4);
+const values = memory.data((SETTING_COUNT + ROUTER_SLOTS + (HAS_CARRIERS ? CARRIER_SETTING_COUNT : 0)) * 4, 4);
 /** A list is its values in order, then zeros. */
 const lists = memory.data(KEEPS_LISTS ? LIST_COUNT * LIST_CAPACITY * 2 : 2, 2);
 
@@ -63,7 +69,7 @@ const lists = memory.data(KEEPS_LISTS ? LIST_COUNT * LIST_CAPACITY * 2 : 2, 2);
 export let listsInUse: bool = false;
 
 export function setting(name: Setting): u32 {
-  return load<u32>(values + (HAS_CARRIERS ? slotOf(name, SETTING_COUNT) : name) * 4);
+  return load<u32>(values + (HAS_RANGES ? slotOf(name, SETTING_COUNT) : name) * 4);
 }
 
 export function isBundle(): bool {
@@ -79,7 +85,7 @@ export function offersQos(): bool {
 }
 
 export function put(name: Setting, value: u32): void {
-  store<u32>(values + (HAS_CARRIERS ? slotOf(name, SETTING_COUNT) : name) * 4, value);
+  store<u32>(values + (HAS_RANGES ? slotOf(name, SETTING_COUNT) : name) * 4, value);
 }
 
 export function loadDefaults(): void {
@@ -94,7 +100,7 @@ export function loadDefaults(): void {
   put(Setting.HoldoffMs, 3000);
   put(Setting.Ipv4, 1);
   put(Setting.Ipv6, 1);
-  put(Setting.Schemes, statusValue(Status.BuiltSchemes));
+  put(Setting.Schemes, statusValue(Status.BuiltSchemes) & ~DRAFT_SCHEMES);
   put(Setting.RohcMode, RohcMode.Optimistic);
   put(Setting.RohcMaxCid, min<u32>(15, HIGHEST_CID));
   put(Setting.RohcProfiles, ROHC_PROFILES);
@@ -117,6 +123,7 @@ export function loadDefaults(): void {
     put(Setting.T3Ms, 30000);
     put(Setting.N2, 10);
   }
+  loadRouterDefaults();
   loadCodePoints();
 }
 
@@ -132,6 +139,11 @@ function loadCodePoints(): void {
     put(Setting.NoFragmentationOption, 240);
     put(Setting.NoHeadersOption, 241);
   }
+  if (HAS_KEYWORD) put(Setting.KeywordProtocol, 0xf1);
+  if (HAS_MPLS) {
+    put(Setting.MplsOption, 1);
+    put(Setting.MplsProtocol, 0xbb);
+  }
 }
 
 export function within(value: u32, lowest: u32, highest: u32): Result {
@@ -143,7 +155,7 @@ function built(isBuilt: bool): Result {
 }
 
 /** The range of a setting whose feature a preset may leave out. Without it, only 0 is taken. */
-function optional(isBuilt: bool, value: u32, lowest: u32, highest: u32): Result {
+export function optional(isBuilt: bool, value: u32, lowest: u32, highest: u32): Result {
   return isBuilt ? within(value, lowest, highest) : built(value == 0);
 }
 
@@ -251,7 +263,8 @@ function check(name: Setting, value: u32): Result {
 }
 
 export function change(name: Setting, value: u32): Result {
-  const result = check(name, value);
+  if (!HAS_ROUTER_SCHEMES && isRouterSetting(name)) return built(value == 0);
+  const result = HAS_ROUTER_SCHEMES && isRouterSetting(name) ? checkRouterSetting(name, value) : check(name, value);
   if (result == Result.Ok) put(name, value);
   return result;
 }

@@ -1,16 +1,19 @@
 // The table of compression schemes. A scheme is a class without fields that has Row's members,
 // less the leading `schemes` argument; calls through the table are resolved at compile time.
+
 import { Counter, Signal } from "../abi";
 import { Frame } from "../base/frame";
 import { drop } from "../base/report";
-
 import { Verdict } from "../wire/option";
 import { WithDescribed } from "./described/table";
+import { IphcScheme } from "./iphc/scheme";
+import { KeywordScheme } from "./keyword/scheme";
+import { MplsScheme } from "./mpls/scheme";
 import { RohcScheme } from "./rohc/scheme";
 import { VjScheme } from "./vj/scheme";
 
 /** In the order in which they are offered a packet. */
-type Table = WithDescribed<Row<VjScheme, Row<RohcScheme, End>>>;
+type Table = WithDescribed<Row<VjScheme, Row<KeywordScheme, Row<IphcScheme, Row<RohcScheme, Row<MplsScheme, End>>>>>>;
 
 export const Schemes = changetype<Table>(0);
 

@@ -1,13 +1,14 @@
 // The compressors without PPP, for embedders who have a link layer of their own.
+
 import { Alternative, Result, Setting } from "../abi";
 import { INBOX, INBOX_BYTES, Output, PACKET_BYTES } from "../base/frame";
 import { setting } from "../base/settings";
 import { fillAlternative } from "../compress/rohc/assisted/sender";
 import { Schemes } from "../compress/schemes";
 import { HAS_LLA, MAX_PACKET } from "../config";
-import { packetVersion } from "../wire/ip";
 import { outgoing } from "./buffers";
 import { discardUndelivered, unpack } from "./delivery";
+import { inputVersion } from "./input";
 import { pack } from "./packing";
 
 /** The head joins its body where that lies, so the payload stays in place. */
@@ -23,7 +24,7 @@ function joinOutgoing(): u32 {
 
 export function compressInbox(size: u32): i32 {
   if (size > MAX_PACKET) return Result.TooLong;
-  const version = packetVersion(INBOX, size);
+  const version = inputVersion(INBOX, size);
   if (version == 0) return Result.NotIp;
   pack(outgoing, setting(Setting.Schemes), version, INBOX, size, PACKET_BYTES);
   return joinOutgoing();

@@ -1,4 +1,5 @@
 // Takes a good frame apart, and passes its packets to PPP or to the decompressors.
+
 import { Counter, Framing, Protocol, Setting, Signal, Status } from "../abi";
 import { load8 } from "../base/bytes";
 import { INBOX, INBOX_BYTES } from "../base/frame";
@@ -20,6 +21,7 @@ import { Bundle } from "../ppp/bundle";
 import { Compression } from "../ppp/compression";
 import { receiveControl } from "../ppp/input";
 import { line, lineIndex } from "../ppp/line";
+import { carriesMpls } from "../ppp/mplscp";
 import { Code, ControlProtocol } from "../ppp/packet";
 import { replanTimers } from "../ppp/timers";
 import { discardUndelivered, hasUndelivered, unpack } from "./delivery";
@@ -44,7 +46,10 @@ export function receiveData(protocol: u32, data: usize, size: u32): void {
 
 export function receivePacket(protocol: u32, data: usize, size: u32): void {
   const isData =
-    protocol == Protocol.Ipv4 || protocol == Protocol.Ipv6 || (Schemes.owner(protocol) & Compression.receiving()) != 0;
+    protocol == Protocol.Ipv4 ||
+    protocol == Protocol.Ipv6 ||
+    (protocol == Protocol.Mpls && carriesMpls()) ||
+    (Schemes.owner(protocol) & Compression.receiving()) != 0;
   if (isData && Bundle.hasLine()) {
     receiveData(protocol, data, size);
   } else {

@@ -1,12 +1,14 @@
 // On a bundle, order holds only within a lane: a class of fragments or, under link balancing, a line.
+
 import { Balance, Framing, Setting } from "../abi";
 import { Clock } from "../base/clock";
-import { Ring, sizeOfRecord } from "../base/ring";
+import { Ring, sizeOfRecord, tagOfRecord } from "../base/ring";
 import { isBundle, setting } from "../base/settings";
 import { CONTEXT_COUNT, forbidsOvertaking, NO_CONTEXT } from "../compress/overtaking";
 import { HAS_BUNDLES } from "../config";
 import { Bundle } from "../ppp/bundle";
 import { lineIndex } from "../ppp/line";
+import { Mpls } from "../wire/mpls";
 import { flowHash } from "./classifier";
 import { Job } from "./job";
 
@@ -27,7 +29,8 @@ function useOf(job: Job): Use {
 
 /** A flow moves only while its own line is out of the bundle. */
 function lineOf(packet: usize): u32 {
-  const hash = forbidsOvertaking() ? 0 : flowHash(packet, sizeOfRecord(packet)) >> 16;
+  const labels = Mpls.ipOffset(tagOfRecord(packet), packet, sizeOfRecord(packet));
+  const hash = forbidsOvertaking() ? 0 : flowHash(packet + labels, sizeOfRecord(packet) - labels) >> 16;
   const home = (hash * setting(Setting.Lines)) >> 16;
   const later = Bundle.members >> home;
   return later != 0 ? home + ctz(later) : ctz(Bundle.members);

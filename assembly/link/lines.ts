@@ -1,9 +1,10 @@
 // Starts and stops the link's lines.
+
 import { Framing, Phase, Scheme, Setting, Status } from "../abi";
 import { NO_DEADLINE } from "../base/clock";
 import { report } from "../base/report";
 import { isBundle, isSlip, setting } from "../base/settings";
-import { CLASSES, HAS_BUNDLES, HAS_NUMBERED, HAS_PPP, LINES } from "../config";
+import { CLASSES, HAS_BUNDLES, HAS_MPLS, HAS_NUMBERED, HAS_PPP, LINES } from "../config";
 import { DEFAULT_ACCM } from "../framing/hdlc/octets";
 import { Resequencer } from "../framing/multilink/resequencer";
 import { Mode, stationOf } from "../framing/numbered";
@@ -12,6 +13,7 @@ import { Bundle } from "../ppp/bundle";
 import { Compression } from "../ppp/compression";
 import { initLine, line, selectLine } from "../ppp/line";
 import { ipcp, ipv6cp } from "../ppp/machine";
+import { mplscp } from "../ppp/mplscp";
 import { ControlProtocol } from "../ppp/packet";
 import { Event } from "../ppp/transitions";
 import { frameOf } from "./buffers";
@@ -46,6 +48,7 @@ export function initLink(): void {
   if (HAS_BUNDLES) Resequencer.reset();
   ipcp.protocol = ControlProtocol.Ipcp;
   ipv6cp.protocol = ControlProtocol.Ipv6cp;
+  if (HAS_MPLS) mplscp.protocol = ControlProtocol.Mplscp;
 }
 
 /** SLIP negotiates nothing: it runs while it is open and has its line, and both ends must have the same settings. */

@@ -1,11 +1,12 @@
-// A send queue for each class. Each record's tag is its IP version.
+// A send queue for each class. Each record's tag is its IP version, or LABELLED.
+
 import { Result, Status, TrafficClass } from "../abi";
 import { INTERRUPTER_BYTES } from "../base/frame";
 import { statusValue } from "../base/report";
 import { Ring } from "../base/ring";
 import { CLASSES, HAS_CLASSES, MAX_PACKET, QUEUE_BYTES, URGENT_BYTES } from "../config";
-import { packetVersion } from "../wire/ip";
-import { classOf } from "./classifier";
+import { isLabelled } from "../wire/mpls";
+import { classOfInput, inputVersion } from "./input";
 import { TOP_LEVEL } from "./job";
 
 const URGENT_STRIDE: u32 = URGENT_BYTES & ~3;
@@ -31,6 +32,7 @@ export function initQueues(): void {
 }
 
 export function isOpen(version: u32): bool {
+  if (isLabelled(version)) return statusValue(Status.MplsOpen) != 0;
   return statusValue(version == 4 ? Status.Ipv4Open : Status.Ipv6Open) != 0;
 }
 
@@ -50,7 +52,7 @@ export function reservePacket(size: u32): i32 {
 
 function levelOf(trafficClass: TrafficClass, size: u32): u32 {
   if (!HAS_CLASSES || size + 4 > URGENT_STRIDE) return 0;
-  if (trafficClass == TrafficClass.Auto) trafficClass = classOf(reservedAt, size);
+  if (trafficClass == TrafficClass.Auto) trafficClass = classOfInput(reservedAt, size);
   return trafficClass == TrafficClass.RealTime
     ? TOP_LEVEL
     : trafficClass == TrafficClass.Interactive
@@ -61,7 +63,7 @@ function levelOf(trafficClass: TrafficClass, size: u32): u32 {
 export function queueReserved(size: u32, trafficClass: TrafficClass): Result {
   if (size > reservedSize) return Result.WrongState;
   reservedSize = 0;
-  const version = packetVersion(reservedAt, size);
+  const version = inputVersion(reservedAt, size);
   if (version == 0) return Result.NotIp;
   if (!isOpen(version)) return Result.LinkDown;
   if (size > statusValue(Status.Mtu)) return Result.TooLong;

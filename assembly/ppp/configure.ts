@@ -3,13 +3,14 @@ import { Setting } from "../abi";
 import { equalBytes } from "../base/bytes";
 import { Writer } from "../base/cursor";
 import { setting } from "../base/settings";
-import { DESCRIBED_OPTION_BYTES, HAS_FRAGMENTS, HAS_MULTILINK } from "../config";
+import { DESCRIBED_OPTION_BYTES, HAS_FRAGMENTS, HAS_MULTILINK, HAS_ROUTER_SCHEMES } from "../config";
 import { Option, Verdict } from "../wire/option";
 import { Machine } from "./machine";
 import { acceptOption, adoptOption, forgetPeer, judgeOption, prompt, refuseOption, writeOptions } from "./options";
 import { beginPacket, Code, Packet, queuePacket } from "./packet";
 
-const REQUEST_BYTES: u32 = (HAS_MULTILINK ? 112 : HAS_FRAGMENTS ? 72 : 64) + DESCRIBED_OPTION_BYTES;
+const REQUEST_BYTES: u32 =
+  (HAS_MULTILINK ? 112 : HAS_FRAGMENTS ? 72 : 64) + (HAS_ROUTER_SCHEMES ? 32 : 0) + DESCRIBED_OPTION_BYTES;
 /** A Nak can be longer than the request by the option that it prompts for. */
 const PROMPT_BYTES: u32 = 10;
 

@@ -1,11 +1,12 @@
 // Turns received control packets into the automaton's events (RFC 1661 sections 4.3 and 5).
+
 import { Counter, Protocol, Setting } from "../abi";
 import { load8, load16 } from "../base/bytes";
 import { Writer } from "../base/cursor";
 import { drop } from "../base/report";
 import { offersQos, setting } from "../base/settings";
 import { Schemes } from "../compress/schemes";
-import { HAS_AUTH } from "../config";
+import { HAS_AUTH, HAS_MPLS } from "../config";
 import { Option, Verdict } from "../wire/option";
 import { Chap } from "./auth/chap";
 import { exchange } from "./auth/exchange";
@@ -19,6 +20,7 @@ import { advanceLine } from "./layers";
 import { Lcp } from "./lcp";
 import { line } from "./line";
 import { ipcp, ipv6cp, Machine } from "./machine";
+import { mplscp } from "./mplscp";
 import { resetOptions } from "./options";
 import { beginPacket, Code, ControlProtocol, nextIdentifier, Packet, QUOTED_BYTES, queuePacket } from "./packet";
 import { receiveSignalling } from "./signalling";
@@ -51,6 +53,10 @@ function protocolRejectEvent(protocol: u32): Event {
     const refused = isIpv4 ? ipcp : ipv6cp;
     refused.isRefused = true;
     raise(refused, Event.CatastrophicReject, 0);
+  }
+  if (HAS_MPLS && (protocol == ControlProtocol.Mplscp || protocol == Protocol.Mpls)) {
+    mplscp.isRefused = true;
+    raise(mplscp, Event.CatastrophicReject, 0);
   }
   Compression.stopSending(Schemes.owner(protocol));
   return Event.PermittedReject;
@@ -102,7 +108,8 @@ function receiveAuthentication(protocol: u32, packet: usize, size: u32): void {
 /** Takes every frame that is not IP, plain or compressed. */
 export function receiveControl(protocol: u32, packet: usize, size: u32): void {
   const lcp = line().lcp;
-  const machine = protocol == ControlProtocol.Ipcp ? ipcp : protocol == ControlProtocol.Ipv6cp ? ipv6cp : lcp;
+  let machine = protocol == ControlProtocol.Ipcp ? ipcp : protocol == ControlProtocol.Ipv6cp ? ipv6cp : lcp;
+  if (HAS_MPLS && protocol == ControlProtocol.Mplscp) machine = mplscp;
   if (HAS_AUTH && (protocol == ControlProtocol.Pap || protocol == ControlProtocol.Chap) && exchange().isStarted) {
     receiveAuthentication(protocol, packet, size);
   } else if (protocol == ControlProtocol.Lcp ? lcp.state < State.Closed : !Bundle.hasLine()) {

@@ -1,8 +1,9 @@
 // What opening and closing one protocol means for those above it (RFC 1661 section 3).
+
 import { Counter, Phase, Setting, Status } from "../abi";
 import { count, report } from "../base/report";
 import { setting } from "../base/settings";
-import { HAS_AUTH, HAS_BUNDLES, HAS_FCS32, HAS_FRAGMENTS, HAS_NUMBERED, HAS_QOS, LINES } from "../config";
+import { HAS_AUTH, HAS_BUNDLES, HAS_FCS32, HAS_FRAGMENTS, HAS_MPLS, HAS_NUMBERED, HAS_QOS, LINES } from "../config";
 import { DEFAULT_ACCM } from "../framing/hdlc/octets";
 import { Reassembly } from "../framing/multilink/reassembly";
 import { Resequencer } from "../framing/multilink/resequencer";
@@ -18,6 +19,7 @@ import { Lcp } from "./lcp";
 import { NumberedOption } from "./lcp-numbered";
 import { line, lineIndex, selectLine } from "./line";
 import { ipcp, ipv6cp, Machine } from "./machine";
+import { carriesMpls, mplscp } from "./mplscp";
 import { ipVersionOf } from "./options";
 import { Event, State } from "./transitions";
 
@@ -33,6 +35,7 @@ function startBundle(): void {
   Compression.start();
   startNetworkProtocol(ipcp, setting(Setting.Ipv4) != 0);
   startNetworkProtocol(ipv6cp, setting(Setting.Ipv6) != 0);
+  if (HAS_MPLS) startNetworkProtocol(mplscp, carriesMpls());
 }
 
 /** Terminates the line. It tries again after the hold-off. */
@@ -90,6 +93,7 @@ export function layerDown(machine: Machine): void {
   if (Bundle.members != 0) return;
   raise(ipcp, Event.Down, 0);
   raise(ipv6cp, Event.Down, 0);
+  if (HAS_MPLS) raise(mplscp, Event.Down, 0);
 }
 
 function isNegotiating(machine: Machine): bool {
@@ -98,6 +102,7 @@ function isNegotiating(machine: Machine): bool {
 
 /** Of a bundle, the phase of the line that has come furthest. */
 function phase(): Phase {
+  if (HAS_MPLS && Bundle.members != 0 && isNegotiating(mplscp)) return Phase.Network;
   if (Bundle.members != 0) return isNegotiating(ipcp) || isNegotiating(ipv6cp) ? Phase.Network : Phase.Running;
   const atHand = lineIndex();
   let state = State.Initial;
@@ -114,4 +119,5 @@ export function reportPhase(): void {
   report(Status.Phase, phase());
   report(Status.Ipv4Open, u32(ipcp.state == State.Opened));
   report(Status.Ipv6Open, u32(ipv6cp.state == State.Opened));
+  if (HAS_MPLS) report(Status.MplsOpen, u32(mplscp.state == State.Opened));
 }

@@ -1,17 +1,23 @@
 // Joins the one automaton to each protocol's options. A new control protocol is a case in each.
+
+import { Setting } from "../abi";
+import { setting } from "../base/settings";
+import { LABELLED } from "../wire/mpls";
 import { Option, Verdict } from "../wire/option";
 import { Compression } from "./compression";
 import { Ipcp } from "./ipcp";
 import { Ipv6cp } from "./ipv6cp";
 import { Lcp } from "./lcp";
 import { ipcp, Machine } from "./machine";
+import { isMplscp } from "./mplscp";
 
 function isCompression(machine: Machine, option: usize): bool {
+  if (isMplscp(machine)) return Option.typeOf(option) == setting(Setting.MplsOption);
   return !machine.isLcp && Option.typeOf(option) == Option.IP_COMPRESSION_PROTOCOL;
 }
 
 export function ipVersionOf(machine: Machine): u32 {
-  return machine == ipcp ? 4 : 6;
+  return isMplscp(machine) ? LABELLED : machine == ipcp ? 4 : 6;
 }
 
 /** Starts a negotiation from the settings. */
@@ -23,7 +29,7 @@ export function resetOptions(machine: Machine): void {
   machine.isRefused = false;
   if (machine.isLcp) Lcp.reset();
   else if (machine == ipcp) Ipcp.reset();
-  else Ipv6cp.reset();
+  else if (!isMplscp(machine)) Ipv6cp.reset();
   if (!machine.isLcp) Compression.reset(ipVersionOf(machine));
 }
 
@@ -31,7 +37,7 @@ export function resetOptions(machine: Machine): void {
 export function writeOptions(machine: Machine): void {
   if (machine.isLcp) Lcp.write();
   else if (machine == ipcp) Ipcp.write();
-  else Ipv6cp.write();
+  else if (!isMplscp(machine)) Ipv6cp.write();
   if (!machine.isLcp) Compression.write(ipVersionOf(machine));
 }
 
@@ -39,6 +45,7 @@ export function writeOptions(machine: Machine): void {
 export function judgeOption(machine: Machine, option: usize): Verdict {
   if (isCompression(machine, option)) return Compression.judge(ipVersionOf(machine), option);
   if (machine.isLcp) return Lcp.judge(option);
+  if (isMplscp(machine)) return Verdict.Reject;
   return machine == ipcp ? Ipcp.judge(option) : Ipv6cp.judge(option);
 }
 
@@ -51,7 +58,7 @@ function has(option: usize, end: usize, type: u32): bool {
 
 /** Writes an option that the peer should have asked for, and says whether there was one. */
 export function prompt(machine: Machine, first: usize, end: usize): bool {
-  if (machine.isLcp) return false;
+  if (machine.isLcp || isMplscp(machine)) return false;
   if (machine == ipcp) return !has(first, end, Ipcp.IP_ADDRESS) && Ipcp.suggestAddress();
   return !has(first, end, Ipv6cp.INTERFACE_IDENTIFIER) && Ipv6cp.suggestIdentifier();
 }
@@ -60,7 +67,7 @@ export function prompt(machine: Machine, first: usize, end: usize): bool {
 export function forgetPeer(machine: Machine): void {
   if (machine.isLcp) Lcp.forgetPeer();
   else if (machine == ipcp) Ipcp.forgetPeer();
-  else Ipv6cp.forgetPeer();
+  else if (!isMplscp(machine)) Ipv6cp.forgetPeer();
   if (!machine.isLcp) Compression.forgetPeer(ipVersionOf(machine));
 }
 
@@ -68,7 +75,7 @@ export function acceptOption(machine: Machine, option: usize): void {
   if (isCompression(machine, option)) Compression.accept(ipVersionOf(machine), option);
   else if (machine.isLcp) Lcp.accept(option);
   else if (machine == ipcp) Ipcp.accept(option);
-  else Ipv6cp.accept(option);
+  else if (!isMplscp(machine)) Ipv6cp.accept(option);
 }
 
 /** Takes in an option of a Configure-Nak. */
@@ -76,7 +83,7 @@ export function adoptOption(machine: Machine, option: usize): void {
   if (isCompression(machine, option)) Compression.adopt(ipVersionOf(machine), option);
   else if (machine.isLcp) Lcp.adopt(option);
   else if (machine == ipcp) Ipcp.adopt(option);
-  else Ipv6cp.adopt(option);
+  else if (!isMplscp(machine)) Ipv6cp.adopt(option);
 }
 
 /** Takes in an option of a Configure-Reject. */

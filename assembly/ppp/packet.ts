@@ -11,6 +11,7 @@ export enum ControlProtocol {
   Chap = 0xc223,
   Ipcp = 0x8021,
   Ipv6cp = 0x8057,
+  Mplscp = 0x8281,
 }
 
 export enum Code {

@@ -1,7 +1,7 @@
 import { Counter } from "../abi";
 import { Clock, NO_DEADLINE } from "../base/clock";
 import { count } from "../base/report";
-import { HAS_AUTH, HAS_NUMBERED, LINES } from "../config";
+import { HAS_AUTH, HAS_MPLS, HAS_NUMBERED, LINES } from "../config";
 import { stationOf } from "../framing/numbered";
 import { Authentication } from "./auth/phase";
 import { restart, runTimer, timerLeft } from "./automaton";
@@ -9,6 +9,7 @@ import { echoTimerLeft, runEchoTimer } from "./echo";
 import { advanceLine } from "./layers";
 import { line, selectLine } from "./line";
 import { ipcp, ipv6cp } from "./machine";
+import { mplscp } from "./mplscp";
 
 // The nearest deadline is kept, so that a tick with nothing due costs one comparison.
 let plannedAt: u32 = 0;
@@ -44,6 +45,10 @@ export function runTimers(): u32 {
   for (let index: u32 = 0; index < LINES; index++) wait = min(wait, runLineTimers(index));
   runTimer(ipcp);
   runTimer(ipv6cp);
+  if (HAS_MPLS) {
+    runTimer(mplscp);
+    wait = min(wait, timerLeft(mplscp));
+  }
   plannedAt = Clock.now;
   plannedWait = min(wait, min(timerLeft(ipcp), timerLeft(ipv6cp)));
   return plannedWait;

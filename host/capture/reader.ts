@@ -1,4 +1,5 @@
 import { InputError } from "../../tools/errors.js";
+import { withStack } from "../ip/labels.js";
 import { statedSize } from "../ip/packet.js";
 import type { CapturedFrame, FrameReader } from "./frame.js";
 import { Gunzip, isGzip } from "./gzip.js";
@@ -51,8 +52,13 @@ function readerFor(source: ByteSource): FrameReader {
 export class Capture {
   readonly skipped: Partial<Record<SkipReason, number>> = {};
   private isCutOff = false;
+  private popped = 0;
 
-  constructor(readonly path: string) {}
+  /** Without `labels`, a labelled packet loses its stack. With them it keeps it, and a plain one gets `push`. */
+  constructor(
+    readonly path: string,
+    private readonly labels?: { push?: Uint8Array | undefined },
+  ) {}
 
   get skippedCount(): number {
     return Object.values(this.skipped).reduce((sum, count) => sum + count, 0);
@@ -63,6 +69,8 @@ export class Capture {
     const skips = Object.entries(this.skipped).map(
       ([reason, count]) => `skipped ${count} of its frames: ${EXPLANATIONS[reason as SkipReason]}`,
     );
+    if (this.popped > 0)
+      skips.push(`took the MPLS labels off ${this.popped} of its packets; --compress mpls keeps them`);
     return [...(this.isCutOff ? ["the file is cut off; its whole packets were used"] : []), ...skips];
   }
 
@@ -77,7 +85,10 @@ export class Capture {
       if (versions && !versions.includes((payload.bytes[0] ?? 0) >> 4)) return "ipVersion";
       if (size > payload.bytes.length && (isCut || !isRaw(linkType))) return "truncated";
       // What follows a packet in a frame is padding or a checksum. A raw packet is taken as it is.
-      const packet = isRaw(linkType) ? payload.bytes : payload.bytes.subarray(0, size);
+      const ip = isRaw(linkType) ? payload.bytes : payload.bytes.subarray(0, size);
+      const stack = this.labels && (payload.stack ?? this.labels.push);
+      if (payload.stack && !stack) this.popped++;
+      const packet = stack ? withStack(stack, ip) : ip;
       return packet.length > mtu ? "tooLong" : packet;
     });
   }

@@ -9,6 +9,7 @@ import { type CompareReport, compare } from "../jobs/compare.js";
 import { isCleanLine } from "../jobs/loopback.js";
 import { comparisonPage } from "../report/comparison.js";
 import { advice, TRIAL_HEADINGS, trialCells } from "../report/trials.js";
+import { labelsOption } from "./labels.js";
 import { addLinkOptions, type LinkFlags, lineOptions, linkSettings, presetOf } from "./options.js";
 import { printReport, table, whole } from "./output.js";
 import { showStage } from "./progress.js";
@@ -59,6 +60,7 @@ async function run(path: string, flags: Flags): Promise<void> {
       core,
       line,
       settings: linkSettings({ ...flags, ...choice } as Flags),
+      labels: flags.labels,
       assisted: choice.compress === "lla",
     }),
     lossRates: page && LOSS_RATES,
@@ -78,6 +80,7 @@ export function addCompare(program: Command): void {
     .argument("<capture>", "a pcap or pcapng file, gzipped or not; - for standard input")
     .option("--html <file>", "also write one self-contained page with charts")
     .option("--all", "print every combination, and not only the best of each kind")
+    .addOption(labelsOption())
     .addHelpText("after", "\nExample:\n  thinlink compare call.pcap --baud 38400 --html report.html");
   addLinkOptions(command).action(run);
 }

@@ -7,6 +7,7 @@ import { isCleanLine, type LoopbackReport, loopback } from "../jobs/loopback.js"
 import type { FlowReport } from "../sim/ledger.js";
 import { loopbackThroughBoard } from "./board-loopback.js";
 import { addTargetOptions, namesTarget, type TargetFlags } from "./board-options.js";
+import { labelsOption } from "./labels.js";
 import { addLinkOptions, type LinkFlags, lineOptions, linkSettings, presetOf } from "./options.js";
 import { change, counted, countList, dropLines, printReport, savedShare, table, upperFirst, whole } from "./output.js";
 import { schemeLines } from "./schemes.js";
@@ -87,6 +88,7 @@ export function addLoopback(program: Command): void {
     .addOption(
       new Option("--auth <method>", "make both ends authenticate, with a random secret").choices(["pap", "chap"]),
     )
+    .addOption(labelsOption())
     .addHelpText("after", "\nExample:\n  thinlink loopback call.pcap --baud 38400 --loss 2%");
   addLinkOptions(addTargetOptions(command)).action(async (path: string, flags: Flags): Promise<void> => {
     const line = lineOptions(flags);
@@ -98,6 +100,7 @@ export function addLoopback(program: Command): void {
     const options = {
       settings: { requireAuth: flags.auth && { pap: Auth.Pap, chap: Auth.Chap }[flags.auth], ...linkSettings(flags) },
       credentials: flags.auth && { name: "thinlink", secret, peerSecret: secret },
+      labels: flags.labels,
       out: flags.out,
       trace: flags.trace,
     };

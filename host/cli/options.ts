@@ -1,4 +1,5 @@
 // The options that several commands share, and the settings that they stand for.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../tools/errors.js";
 import type { Description } from "../../tools/language/index.js";
@@ -6,6 +7,7 @@ import { DEFAULT_PRESET, type Preset, readPresets, withDescriptions } from "../.
 import { CARRIERS, checkCombination } from "../core/combinations.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
 import { Balance, Framing, List, RohcMode, Scheme, Setting } from "../generated/abi.js";
+import type { Label } from "../ip/labels.js";
 import { DEFAULT_LINE, type LineOptions } from "../sim/wire.js";
 import { addLowpanOptions, impliedCarrier, type LowpanFlags, lowpanSettings } from "./lowpan.js";
 import { describedBits, schemeOption } from "./schemes.js";
@@ -17,7 +19,12 @@ function byLowerCaseName(members: object): Record<string, number> {
 }
 
 /** Every scheme and framing of the core, so that a new one appears here by itself. */
-const SCHEMES: Record<string, number> = { none: 0, ...byLowerCaseName(Scheme), lla: Scheme.Rohc };
+const SCHEMES: Record<string, number> = {
+  none: 0,
+  ...byLowerCaseName(Scheme),
+  lla: Scheme.Rohc,
+  mpls: Scheme.Mpls | Scheme.Crtp,
+};
 const FRAMINGS = byLowerCaseName(Framing);
 /** Modulo 128, and wide enough for a line with some delay. */
 const RELIABLE_WINDOW = 32;
@@ -36,6 +43,7 @@ export interface LinkFlags extends CoreFlags, LowpanFlags {
   scheme?: Description[];
   rohcMode: keyof typeof MODES;
   framing?: string;
+  labels?: Label[];
   carrier?: string;
   lines?: number;
   balance?: boolean;
@@ -96,7 +104,7 @@ export function rtpPortOption(): Option {
 
 export function addCoreOptions(command: Command): Command {
   return command
-    .option("--large-cid", "use ROHC's large context identifiers")
+    .option("--large-cid", "use large context identifiers")
     .addOption(presetOption())
     .option("--set <name=value>", "any setting of docs/reference.md; may be repeated", addSetting)
     .option("--json", "print the result as JSON");
@@ -166,6 +174,7 @@ export function linkSettings(flags: LinkFlags): Settings {
   return {
     carrier: carrier === undefined ? undefined : CARRIERS[carrier]?.id,
     schemes,
+    iphcLargeCids: flags.largeCid && (schemes ?? 0) & (Scheme.Iphc | Scheme.Crtp | Scheme.Ecrtp) ? 1 : undefined,
     rohcMode: MODES[flags.rohcMode],
     mru: flags.mru,
     framings: flags.framing === undefined ? undefined : FRAMINGS[flags.framing],

@@ -28,6 +28,7 @@ export class Codec extends Instance {
 
   /** The packets to send for an IP packet: one, or its segments, and any feedback that waits. */
   compress(packet: Uint8Array): Compressed[] {
+    expectOk(this.announce(packet), "compress");
     this.memory.set(packet, expectOk(this.core.codecBuffer(packet.length), "compress"));
     return [this.takeOutput(expectOk(this.core.compress(packet.length), "compress")), ...this.poll()];
   }

@@ -16,6 +16,7 @@ export interface Combination {
   reliable?: boolean | undefined;
   fcs32?: boolean | undefined;
   auth?: string | undefined;
+  labels?: readonly unknown[] | undefined;
 }
 
 export interface CarrierRow {
@@ -114,9 +115,15 @@ function framingObjection(combination: Combination): string | undefined {
   return undefined;
 }
 
+function labelsObjection({ labels, compress, framing, carrier = "serial" }: Combination): string | undefined {
+  const withoutPpp = compress === "lla" ? "--compress lla" : framing === "slip" && "--framing slip";
+  const other = CARRIERS[carrier]?.carriesPpp ? withoutPpp : `--carrier ${carrier}`;
+  return labels && other ? `--labels cannot be used with ${other}: labelled packets need PPP's MPLSCP` : undefined;
+}
+
 /** Why these options cannot be used together, or undefined if they can. */
 export function objectionTo(combination: Combination): string | undefined {
-  return carrierObjection(combination) ?? framingObjection(combination);
+  return carrierObjection(combination) ?? framingObjection(combination) ?? labelsObjection(combination);
 }
 
 export function checkCombination(combination: Combination): void {

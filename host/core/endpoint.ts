@@ -45,6 +45,7 @@ export class Endpoint extends Instance {
 
   /** The class that `send` gives a packet if it is told none. */
   classify(packet: Uint8Array): TrafficClass {
+    this.announce(packet);
     const start = packet.subarray(0, this.status(Status.LineBytes));
     this.memory.set(start, this.core.lineBuffer());
     return this.core.classify(start.length);
@@ -69,7 +70,7 @@ export class Endpoint extends Instance {
 
   /** Queues an IP packet. A full queue or a link that is down is a Result, not an exception. */
   send(packet: Uint8Array, trafficClass: TrafficClass = TrafficClass.Auto): Result {
-    const at = this.core.reserve(packet.length);
+    const at = this.announce(packet) || this.core.reserve(packet.length);
     if (at < 0) return at;
     this.memory.set(packet, at);
     return this.core.send(packet.length, trafficClass);
@@ -117,7 +118,7 @@ export class Endpoint extends Instance {
       const chunk = bytes.subarray(done, done + limit);
       this.memory.set(chunk, this.core.lineBuffer());
       done += expectOk(this.core.receive(line, chunk.length), "receive");
-      for (let size = this.core.deliver(); size > 0; size = this.core.deliver()) yield this.copyOutput(size);
+      for (let size = this.core.deliver(); size > 0; size = this.core.deliver()) yield this.copyDelivered(size);
     } while (done < bytes.length);
   }
 }

@@ -5,12 +5,14 @@ import {
   type CoreExports,
   Counter,
   List,
+  Protocol,
   Result,
   ResultDocs,
   Setting,
   type Signal,
   type Status,
 } from "../generated/abi.js";
+import { LabelledPacket } from "../ip/labels.js";
 import { type CoreModule, defaultCore } from "./module.js";
 import { lowerFirst, type Settings, stepsFor } from "./settings.js";
 
@@ -109,8 +111,20 @@ export class Instance {
     return this.memory.slice(at, at + size);
   }
 
+  /** The packet that `deliver` has just given. */
+  protected copyDelivered(size: number): Uint8Array {
+    const bytes = this.copyOutput(size);
+    return this.core.outputProtocol() === Protocol.Mpls ? new LabelledPacket(bytes.buffer as ArrayBuffer) : bytes;
+  }
+
+  /** Tells the core whether the next packet has a label stack. Only a preset without MPLS refuses. */
+  protected announce(packet: Uint8Array): Result {
+    const isLabelled = Number(packet instanceof LabelledPacket);
+    return this.core.get(Setting.MplsInput) === isLabelled ? Result.Ok : this.core.set(Setting.MplsInput, isLabelled);
+  }
+
   protected collectPackets(packets: Uint8Array[]): Uint8Array[] {
-    for (let size = this.core.deliver(); size > 0; size = this.core.deliver()) packets.push(this.copyOutput(size));
+    for (let size = this.core.deliver(); size > 0; size = this.core.deliver()) packets.push(this.copyDelivered(size));
     return packets;
   }
 }

@@ -1,5 +1,6 @@
 // What the host needs to know of an IP packet to report on it. The core does its own parsing.
 import { ipv6Text } from "./address.js";
+import { withoutLabels } from "./labels.js";
 
 const TCP = 6;
 const UDP = 17;
@@ -39,7 +40,9 @@ export class IpPacket {
   /** What follows the IP header; empty in a later fragment. */
   readonly segment: Buffer;
 
-  constructor(bytes: Uint8Array) {
+  /** `whole` may be a LabelledPacket, whose stack `bytes` leaves out. */
+  constructor(readonly whole: Uint8Array) {
+    const bytes = withoutLabels(whole);
     this.bytes = view(bytes);
     const first = this.bytes.readUInt8(0);
     this.isIpv4 = first >> 4 === 4;

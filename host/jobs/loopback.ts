@@ -9,7 +9,9 @@ import type { Credentials } from "../core/endpoint.js";
 import type { CoreModule } from "../core/module.js";
 import { lowerFirst, type Settings } from "../core/settings.js";
 import { Carrier, Counter, Framing, Headerless, Scheme, Setting, Status } from "../generated/abi.js";
+import { type Label, stackOf, withoutLabels } from "../ip/labels.js";
 import { DatagramTransport } from "../sim/datagram.js";
+import { settingsForLabels } from "../sim/labelling.js";
 import { type FlowReport, Ledger } from "../sim/ledger.js";
 import { MEDIA } from "../sim/media.js";
 import { Replay } from "../sim/replay.js";
@@ -29,6 +31,8 @@ export interface LoopbackOptions {
   lines?: LineDifference[] | undefined;
   /** Use link-layer assisted ROHC on a slotted channel, in place of PPP. */
   assisted?: boolean | undefined;
+  /** An MPLS stack, top first, to push onto packets that have none. */
+  labels?: readonly Label[] | undefined;
   /** Where to write the delivered packets, and the frames. */
   out?: string | undefined;
   trace?: string | undefined;
@@ -120,12 +124,13 @@ export function loopback(path: string, options: LoopbackOptions = {}): LoopbackR
   return withPcapFiles((open) => {
     const line = { ...DEFAULT_LINE, ...options.line };
     const out = options.out === undefined ? undefined : open(options.out, LinkType.Raw);
-    const { transport, trace, ipVersions } = simulate(options, line, open);
+    const settings = settingsForLabels(options.core, options.settings ?? {}, options.labels !== undefined);
+    const { transport, trace, ipVersions } = simulate({ ...options, settings }, line, open);
     const usesVj = (transport.ends[0].setting(Setting.Schemes) & Scheme.Vj) !== 0;
     const ledger = new Ledger(
       usesVj && (!isCleanLine(line) || options.lines?.some((each) => each.cutMs !== undefined) === true),
     );
-    const capture = new Capture(path);
+    const capture = new Capture(path, settings.mpls ? { push: options.labels && stackOf(options.labels) } : undefined);
     const replay = new Replay(capture.ipPackets(transport.mtu, ipVersions), transport, ledger);
 
     const isConnected = replay.connect();
@@ -134,7 +139,7 @@ export function loopback(path: string, options: LoopbackOptions = {}): LoopbackR
     const framing = Framing[transport.ends[0].status(Status.Framing)]?.toLowerCase() ?? "none";
     const atBothEnds = (name: Counter): number => transport.ends[0].counter(name) + transport.ends[1].counter(name);
     trace?.useClock((time) => replay.captureTime(time));
-    const up = isConnected && replay.run((bytes) => out?.write(replay.captureTime(replay.now), bytes));
+    const up = isConnected && replay.run((bytes) => out?.write(replay.captureTime(replay.now), withoutLabels(bytes)));
     replay.abandon();
 
     const flows = ledger.close();

@@ -78,7 +78,7 @@ export class Ledger {
       (key ? newFlow(packet.protocolName, packet.endName(0), packet.endName(1)) : newFlow("other", "", ""));
     this.flows.set(key, flow);
     flow.report.packets.sent++;
-    flow.report.bytes.ip += packet.bytes.length;
+    flow.report.bytes.ip += packet.whole.length;
     return { from, packet, time, flow, number: flow.report.packets.sent };
   }
 
@@ -112,7 +112,7 @@ export class Ledger {
     const queue = this.outstanding[from];
     const overtaken = this.overtaken[from];
     const isSame = (entry: Entry): boolean =>
-      entry.packet.bytes.length === bytes.length && entry.packet.bytes.equals(bytes);
+      entry.packet.whole.length === bytes.length && Buffer.compare(entry.packet.whole, bytes) === 0;
     // An overtaken packet that is next in its flow comes before any later copy of itself.
     const due = overtaken.findIndex((entry) => entry.number > entry.flow.newest && isSame(entry));
     if (due >= 0) return overtaken.splice(due, 1)[0];

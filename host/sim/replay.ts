@@ -94,7 +94,7 @@ export class Replay {
   private offerDuePackets(): boolean {
     while (this.upcoming && this.nextDue() <= this.now) {
       const entry = this.enterUpcoming(this.upcoming);
-      const trafficClass = this.transport.classify(entry.from, entry.packet.bytes);
+      const trafficClass = this.transport.classify(entry.from, entry.packet.whole);
       const queue = this.held[entry.from].get(trafficClass) ?? new Queue();
       this.held[entry.from].set(trafficClass, queue);
       queue.push(entry);
@@ -104,7 +104,7 @@ export class Replay {
     for (const from of SIDES) {
       for (const [trafficClass, queue] of this.held[from]) {
         for (let entry = queue.at(0); entry; entry = queue.at(0)) {
-          if (!this.transport.offer(from, entry.packet.bytes, this.now, trafficClass)) break;
+          if (!this.transport.offer(from, entry.packet.whole, this.now, trafficClass)) break;
           this.ledger.expect(entry);
           queue.drop();
           this.heldCount--;

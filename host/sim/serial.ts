@@ -2,6 +2,7 @@ import { Endpoint, type EndpointOptions } from "../core/endpoint.js";
 import { Framing, Setting, Status } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
 import { ADDRESSES, EndpointPair, fitRestartTimer } from "./ends.js";
+import { isMplsReady } from "./labelling.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
 
@@ -83,6 +84,7 @@ export class SerialTransport extends EndpointPair implements Transport {
       (end) =>
         end.status(Status.Ipv4Open) === 1 &&
         end.status(Status.Ipv6Open) === 1 &&
+        isMplsReady(end) &&
         end.status(Status.Members) === 2 ** this.lineCount - 1,
     );
   }

@@ -91,7 +91,7 @@ describe("compression", () => {
     optionsIn(request.data)
       .filter((each) => each[0] === 2)
       .map(hexOf);
-  const PROFILES = { rohcProfiles: 0b111 };
+  const PROFILES = { rohcProfiles: 0b111, schemes: Scheme.Vj | Scheme.Rohc };
 
   test("offers ROHC as in RFC 3241 and VJ as in RFC 1332, and only ROHC for IPv6", () => {
     const peer = afterLcp(PROFILES);
