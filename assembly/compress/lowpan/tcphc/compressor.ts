@@ -10,8 +10,10 @@ import { Tcp } from "../../../wire/tcp";
 import {
   assignCid,
   Flow,
+  flowByCid,
   flowByPorts,
   isTrackable,
+  mayClaimContext,
   NO_CID,
   Owed,
   openConnection,
@@ -25,7 +27,7 @@ import { Bytes, Compressed, Fields, FULL_HEADER, writeCid } from "./format";
  * The checksum cannot see a stale window that is too high by as much as a stale acknowledgment is too
  * low, and TCP moves them in just that way. So a byte of the window that falls is sent this many times.
  */
-const WINDOW_GUARD: u16 = 8;
+const WINDOW_GUARD: u8 = 8;
 
 const fields = changetype<Fields>(HAS_TCPHC ? memory.data(offsetof<Fields>(), 4) : usize(0));
 
@@ -43,9 +45,14 @@ function hasBeenSilent(flow: Flow): bool {
 
 function flowFor(ip: usize, header: usize): Flow | null {
   const known = flowByPorts(ip, header);
-  if (!known) return openConnection(ip, header, true);
-  if (known.isReopenedBy(header)) return restart(known, ip, header, true);
-  return known.isClosed || (known.isDeclined && !hasBeenSilent(known)) ? null : known;
+  if (!known) return mayClaimContext() ? openConnection(ip, header, true) : null;
+  const isReopened = known.isReopenedBy(header);
+  if (!isReopened && (known.isClosed || (known.isDeclined && !hasBeenSilent(known)))) return null;
+  if (known.isSpent) {
+    if (!mayClaimContext()) return null;
+    known.setOurs(true);
+  }
+  return isReopened ? restart(known, ip, header, true) : known;
 }
 
 function chooseCid(header: usize): void {
@@ -54,7 +61,9 @@ function chooseCid(header: usize): void {
   flow.owe(Owed.Full);
   if (shareCid(flow)) return;
   assignCid(flow, smallestFreeCid(flow));
-  if (flow.reverse.cid == NO_CID && flow.reverse.hasReference) shareCid(flow.reverse);
+  // The CID's last connection may have segments on their way here, so it is taken only for an edge router's SYN.
+  const isUnclaimed = flowByCid(flow.reverse.source, flow.source, flow.cid) == null;
+  if (flow.reverse.cid == NO_CID && (isUnclaimed || flow.reverse.hasReference)) shareCid(flow.reverse);
 }
 
 function chooseForm(header: usize): Owed {
@@ -62,8 +71,8 @@ function chooseForm(header: usize): Owed {
   if (!flow.hasReference || !Compressed.holds(header) || hasBeenSilent(flow)) return Owed.Full;
   if (period != 0 && flow.sinceFull >= period) return Owed.Full;
   if (!flow.isRetransmission(header) && !flow.isOvertaken(header)) return flow.owed;
-  // If the same segment must go a third time, the far end may lack the ports too.
-  return flow.setbacks != 0 && fields.sequence == flow.sequence
+  // If TCP has to go back a second time, the far end may lack the ports too.
+  return flow.setbacks != 0 && i32(fields.sequence - flow.sequence) <= 0
     ? Owed.Full
     : max<Owed>(flow.owed, Owed.MostlyCompressed);
 }
@@ -82,7 +91,7 @@ function guardWindow(): void {
   if (flow.windowGuard != 0) flow.windowGuard--;
   if (flow.windowGuard == 0) flow.fallenBytes = 0;
   if (fallen == 0) return;
-  flow.fallenBytes |= u16(fallen);
+  flow.fallenBytes |= u8(fallen);
   flow.windowGuard = WINDOW_GUARD;
 }
 

@@ -13,6 +13,9 @@ import { Fields } from "./format";
 /** The CID of an edge router's SYN, which leaves the choice to the node (section 2.1). */
 export const NO_CID: u32 = 0;
 
+/** An acknowledgment further back than this is not a late one, as when it follows the 0 of a SYN. */
+const FARTHEST_BACK: u32 = 1 << 20;
+
 /** The least that a flow's next header must be. */
 export enum Owed {
   Nothing,
@@ -36,12 +39,11 @@ export class Flow extends Fields {
   /** The sender's: the Bytes that changed in the last segment, and in the one before it. */
   changed: u32;
   changedBefore: u32;
+  sinceFull: u32;
   cid: u16;
-  sinceFull: u16;
-  isUsed: bool;
   isSecond: bool;
   hasReference: bool;
-  /** We made the context, for a segment of ours. */
+  /** We began or revived the context, for a segment of ours. */
   isOurs: bool;
   /** The peer sends regular headers, so it keeps no context. */
   isDeclined: bool;
@@ -49,9 +51,10 @@ export class Flow extends Fields {
   owed: u8;
   /** The sender's: retransmissions in a row. The receiver's: headers in a row that failed the checksum. */
   setbacks: u8;
+  answersInFull: bool;
   /** The sender's: segments that must still carry `fallenBytes` of the window. */
-  windowGuard: u16;
-  fallenBytes: u16;
+  windowGuard: u8;
+  fallenBytes: u8;
 
   get source(): usize {
     return changetype<usize>(this) + offsetof<Flow>();
@@ -65,19 +68,23 @@ export class Flow extends Fields {
     return this.closing == Closing.Closed && this.reverse.closing == Closing.Closed;
   }
 
-  /** Whether the context may be given to another connection. */
+  /** Whether the context may be given away. Its maker waits longer, so that the peer has let go by then. */
   get isSpent(): bool {
-    const silence = min(Clock.now - this.usedAt, Clock.now - this.reverse.usedAt);
-    return !this.isUsed || this.isClosed || silence > setting(Setting.TcphcIdleMs);
+    const idleMs = setting(Setting.TcphcIdleMs);
+    return this.isClosed || this.silence > idleMs + (this.isOurs ? idleMs / 4 : 0);
+  }
+
+  get silence(): u32 {
+    return min(Clock.now - this.usedAt, Clock.now - this.reverse.usedAt);
+  }
+
+  setOurs(isOurs: bool): void {
+    this.isOurs = this.reverse.isOurs = isOurs;
   }
 
   /** Whether it runs from and to these addresses. */
   joins(source: usize, destination: usize): bool {
-    return (
-      this.isUsed &&
-      equalBytes(this.source, source, ADDRESS_SIZE) &&
-      equalBytes(this.reverse.source, destination, ADDRESS_SIZE)
-    );
+    return equalBytes(this.source, source, ADDRESS_SIZE) && equalBytes(this.reverse.source, destination, ADDRESS_SIZE);
   }
 
   owe(least: Owed): void {
@@ -91,7 +98,7 @@ export class Flow extends Fields {
 
   /** An acknowledgment never goes back, so such a segment was made before the reference. */
   isOvertaken(header: usize): bool {
-    return this.hasReference && i32(load32(header + Tcp.ACKNOWLEDGMENT) - this.acknowledgment) < 0;
+    return this.hasReference && this.acknowledgment - load32(header + Tcp.ACKNOWLEDGMENT) - 1 < FARTHEST_BACK;
   }
 
   /** Whether a segment starts another connection between the same ports. */
@@ -203,9 +210,8 @@ export function restart(flow: Flow, ip: usize, header: usize, isOurs: bool): Flo
   memory.fill(changetype<usize>(first), 0, 2 * FLOW_BYTES);
   const second = first.reverse;
   second.isSecond = true;
-  first.isUsed = second.isUsed = true;
   first.usedAt = second.usedAt = Clock.now;
-  first.isOurs = isOurs;
+  first.setOurs(isOurs);
   first.ports = load32(header + Tcp.PORTS);
   second.ports = rotl<u32>(first.ports, 16);
   memory.copy(first.source, ip + SOURCE, ADDRESS_SIZE);
@@ -213,20 +219,24 @@ export function restart(flow: Flow, ip: usize, header: usize, isOurs: bool): Flo
   return first;
 }
 
-/**
- * A context for a new connection, if there is room. A live one is never displaced, and we fill only
- * half of the table ourselves, so that a peer of the same size always has room for what we send.
- */
-export function openConnection(ip: usize, header: usize, isOurs: bool): Flow | null {
-  if (load8(header + Tcp.FLAGS) & Tcp.RST) return null;
-  let oldest: Flow | null = null;
+/** We fill only half of the table ourselves, so that a peer of the same size has room for what we send. */
+export function mayClaimContext(): bool {
   let ours: u32 = 0;
   for (let index: u32 = 0; index < flowCount; index += 2) {
     const flow = flowAt(index);
-    if (!flow.isSpent) ours += u32(flow.isOurs);
-    else if (!oldest || Clock.now - flow.usedAt > Clock.now - oldest.usedAt) oldest = flow;
+    ours += u32(flow.isOurs && !flow.isSpent);
   }
-  if (isOurs && ours * 2 >= TCPHC_CONTEXTS) return null;
+  return ours * 2 < TCPHC_CONTEXTS;
+}
+
+/** A context for a new connection, if there is room. A live one is never displaced. */
+export function openConnection(ip: usize, header: usize, isOurs: bool): Flow | null {
+  if (load8(header + Tcp.FLAGS) & Tcp.RST) return null;
+  let oldest: Flow | null = null;
+  for (let index: u32 = 0; index < flowCount; index += 2) {
+    const flow = flowAt(index);
+    if (flow.isSpent && (!oldest || flow.silence > oldest.silence)) oldest = flow;
+  }
   // A context that has ended still reads stragglers, so unused room goes first.
   if (flowCount < TCPHC_CONTEXTS * 2) {
     oldest = flowAt(flowCount);

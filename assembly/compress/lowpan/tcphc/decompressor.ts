@@ -32,10 +32,13 @@ function refuse(ip: usize): Result {
   return drop(Counter.DropTcphcNoContext);
 }
 
-/** The peer's full header asks for our fields; it also needs our CID, if we cannot take up its own. */
+/**
+ * The peer may lack only our fields, or our CID too. A full header gives both, but asks for an answer
+ * itself, so the two kinds take turns and the exchange dies out.
+ */
 function answerFull(ours: Flow): void {
-  const theirs = ours.reverse.cid;
-  ours.owe(ours.cid < theirs || (ours.cid > theirs && shareCid(ours)) ? Owed.Full : Owed.MostlyCompressed);
+  ours.owe(ours.answersInFull ? Owed.Full : Owed.MostlyCompressed);
+  ours.answersInFull = !ours.answersInFull;
 }
 
 function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
@@ -47,6 +50,7 @@ function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
     if (former) former.cid = u16(NO_CID);
     return null;
   }
+  if (flow.isSpent) flow.setOurs(false);
   if (cid != NO_CID) assignCid(flow, cid);
   else shareCid(flow);
   if (flow.reverse.cid == NO_CID) shareCid(flow.reverse);
