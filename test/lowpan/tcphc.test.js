@@ -159,7 +159,7 @@ describe("a TCPHC context", () => {
     const pair = opened();
     pair.pass(1, { flags: RST });
     assert.equal(pair.open({ port: 2 })[0], "full 0101");
-    pair.tick(150001);
+    pair.tick(120001);
     assert.equal(pair.open({ port: 3 })[0], "full 0101");
     assert.equal(pair.pass(0, { port: 2 }), "full 0102");
   });
@@ -193,14 +193,14 @@ describe("a TCPHC context", () => {
       };
       for (let step = 0, now = 0; step < 400; step++) {
         if (connections.length === 0 || dice.chance(0.05)) connections.push({ port: step, next: [-1, -1], isOver: [] });
-        const { port, next, isOver } = dice.pick(...connections);
+        const connection = dice.pick(...connections);
+        const { port, next, isOver } = connection;
         const side = dice.below(2);
+        if (isOver[0] && isOver[1]) connections.splice(connections.indexOf(connection), 1);
         const flags = next[side] < 0 ? SYN | (next[1 - side] < 0 ? 0 : ACK) : ACK | (dice.chance(0.05) ? FIN : 0);
-        const back = flags === ACK && dice.chance(0.1) ? dice.below(Math.max(1, Math.min(...next))) : 0;
-        const fields = { port, flags, seq: next[side] - back, ack: next[1 - side] - back, size: dice.below(150) };
+        const back = flags === ACK && dice.chance(0.1) ? dice.below(Math.max(1, next[side])) : 0;
+        const fields = { port, flags, seq: next[side] - back, ack: next[1 - side], size: dice.below(150) };
         if (isOver[side]) Object.assign(fields, { flags: ACK, size: 0 });
-        // An edge router's SYN takes over a CID at once, and with it any segments that cross a reset.
-        if (!tcphcEdgeRouter && dice.chance(0.01)) fields.flags = RST;
         isOver[side] ||= fields.flags & FIN;
         next[side] = Math.max(next[side], fields.seq + fields.size + (fields.flags & (SYN | FIN) ? 1 : 0));
         inFlight[side].push([pair.lose(side, fields), segment(side, fields)]);

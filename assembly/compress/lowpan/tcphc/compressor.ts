@@ -12,8 +12,8 @@ import {
   Flow,
   flowByCid,
   flowByPorts,
+  isCrowded,
   isTrackable,
-  mayClaimContext,
   NO_CID,
   Owed,
   openConnection,
@@ -45,14 +45,9 @@ function hasBeenSilent(flow: Flow): bool {
 
 function flowFor(ip: usize, header: usize): Flow | null {
   const known = flowByPorts(ip, header);
-  if (!known) return mayClaimContext() ? openConnection(ip, header, true) : null;
-  const isReopened = known.isReopenedBy(header);
-  if (!isReopened && (known.isClosed || (known.isDeclined && !hasBeenSilent(known)))) return null;
-  if (known.isSpent) {
-    if (!mayClaimContext()) return null;
-    known.setOurs(true);
-  }
-  return isReopened ? restart(known, ip, header, true) : known;
+  if (!known) return openConnection(ip, header);
+  if (known.isReopenedBy(header)) return restart(known, ip, header);
+  return known.isClosed || (known.isDeclined && !hasBeenSilent(known)) ? null : known;
 }
 
 function chooseCid(header: usize): void {
@@ -68,7 +63,7 @@ function chooseCid(header: usize): void {
 
 function chooseForm(header: usize): Owed {
   const period = setting(Setting.TcphcRefreshSegments);
-  if (!flow.hasReference || !Compressed.holds(header) || hasBeenSilent(flow)) return Owed.Full;
+  if (!flow.hasReference || flow.awaitsPeer || hasBeenSilent(flow) || !Compressed.holds(header)) return Owed.Full;
   if (period != 0 && flow.sinceFull >= period) return Owed.Full;
   if (!flow.isRetransmission(header) && !flow.isOvertaken(header)) return flow.owed;
   // If TCP has to go back a second time, the far end may lack the ports too.
@@ -136,6 +131,7 @@ export namespace TcphcSender {
     flow.changed = changed;
     flow.owed = u8(Owed.Nothing);
     flow.isDeclined = false;
+    if (!flow.hasReference || hasBeenSilent(flow)) flow.awaitsPeer = isCrowded();
     guardWindow();
     flow.advance(segment, segmentSize);
   }

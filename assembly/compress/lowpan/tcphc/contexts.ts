@@ -43,8 +43,8 @@ export class Flow extends Fields {
   cid: u16;
   isSecond: bool;
   hasReference: bool;
-  /** We began or revived the context, for a segment of ours. */
-  isOurs: bool;
+  /** Headers stay full until one of the peer's shows that it has the context. */
+  awaitsPeer: bool;
   /** The peer sends regular headers, so it keeps no context. */
   isDeclined: bool;
   closing: u8;
@@ -68,18 +68,13 @@ export class Flow extends Fields {
     return this.closing == Closing.Closed && this.reverse.closing == Closing.Closed;
   }
 
-  /** Whether the context may be given away. Its maker waits longer, so that the peer has let go by then. */
+  /** Whether the context may be given to another connection. */
   get isSpent(): bool {
-    const idleMs = setting(Setting.TcphcIdleMs);
-    return this.isClosed || this.silence > idleMs + (this.isOurs ? idleMs / 4 : 0);
+    return this.isClosed || this.silence > setting(Setting.TcphcIdleMs);
   }
 
   get silence(): u32 {
     return min(Clock.now - this.usedAt, Clock.now - this.reverse.usedAt);
-  }
-
-  setOurs(isOurs: bool): void {
-    this.isOurs = this.reverse.isOurs = isOurs;
   }
 
   /** Whether it runs from and to these addresses. */
@@ -115,6 +110,9 @@ export class Flow extends Fields {
     if (!this.hasReference || i32(end - this.next) > 0) this.next = end;
     this.hasReference = true;
     this.usedAt = Clock.now;
+    // The peer may have found room only after our last full header.
+    if (this.reverse.awaitsPeer) this.reverse.owe(Owed.Full);
+    this.reverse.awaitsPeer = false;
     if (flags & Tcp.FIN && this.closing == Closing.Open) this.closing = u8(Closing.FinSent);
     if (flags & Tcp.RST) this.closing = this.reverse.closing = u8(Closing.Closed);
     this.noteAcknowledgedFin();
@@ -205,13 +203,12 @@ function hasAddress(flow: Flow, address: usize): bool {
 }
 
 /** Empties the context that a flow is part of, and makes that flow the segment's. */
-export function restart(flow: Flow, ip: usize, header: usize, isOurs: bool): Flow {
+export function restart(flow: Flow, ip: usize, header: usize): Flow {
   const first = flow.isSecond ? flow.reverse : flow;
   memory.fill(changetype<usize>(first), 0, 2 * FLOW_BYTES);
   const second = first.reverse;
   second.isSecond = true;
   first.usedAt = second.usedAt = Clock.now;
-  first.setOurs(isOurs);
   first.ports = load32(header + Tcp.PORTS);
   second.ports = rotl<u32>(first.ports, 16);
   memory.copy(first.source, ip + SOURCE, ADDRESS_SIZE);
@@ -219,18 +216,15 @@ export function restart(flow: Flow, ip: usize, header: usize, isOurs: bool): Flo
   return first;
 }
 
-/** We fill only half of the table ourselves, so that a peer of the same size has room for what we send. */
-export function mayClaimContext(): bool {
-  let ours: u32 = 0;
-  for (let index: u32 = 0; index < flowCount; index += 2) {
-    const flow = flowAt(index);
-    ours += u32(flow.isOurs && !flow.isSpent);
-  }
-  return ours * 2 < TCPHC_CONTEXTS;
+/** Whether over half of the table is live, in which case the peer's may be full. */
+export function isCrowded(): bool {
+  let live: u32 = 0;
+  for (let index: u32 = 0; index < flowCount; index += 2) live += u32(!flowAt(index).isSpent);
+  return live * 2 > TCPHC_CONTEXTS;
 }
 
 /** A context for a new connection, if there is room. A live one is never displaced. */
-export function openConnection(ip: usize, header: usize, isOurs: bool): Flow | null {
+export function openConnection(ip: usize, header: usize): Flow | null {
   if (load8(header + Tcp.FLAGS) & Tcp.RST) return null;
   let oldest: Flow | null = null;
   for (let index: u32 = 0; index < flowCount; index += 2) {
@@ -242,7 +236,7 @@ export function openConnection(ip: usize, header: usize, isOurs: bool): Flow | n
     oldest = flowAt(flowCount);
     flowCount += 2;
   }
-  return oldest ? restart(oldest, ip, header, isOurs) : null;
+  return oldest ? restart(oldest, ip, header) : null;
 }
 
 /** A CID could not tell the two directions of a connection from an address to itself apart. */

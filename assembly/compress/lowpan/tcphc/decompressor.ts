@@ -43,14 +43,13 @@ function answerFull(ours: Flow): void {
 
 function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
   let flow = flowByPorts(ip, header);
-  if (!flow) flow = openConnection(ip, header, false);
-  else if (flow.isReopenedBy(header)) flow = restart(flow, ip, header, false);
+  if (!flow) flow = openConnection(ip, header);
+  else if (flow.isReopenedBy(header)) flow = restart(flow, ip, header);
   if (!flow) {
     const former = flowByCid(ip + SOURCE, ip + DESTINATION, cid);
     if (former) former.cid = u16(NO_CID);
     return null;
   }
-  if (flow.isSpent) flow.setOurs(false);
   if (cid != NO_CID) assignCid(flow, cid);
   else shareCid(flow);
   if (flow.reverse.cid == NO_CID) shareCid(flow.reverse);
