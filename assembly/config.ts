@@ -71,7 +71,7 @@ export const L2TP: u32 = TL_L2TP;
 export const LOWPAN_BUFFERS: u32 = TL_LOWPAN_BUFFERS;
 /** 6LoWPAN's address contexts, numbered from 0. @range 0 16 */
 export const LOWPAN_CONTEXTS: u32 = TL_LOWPAN_CONTEXTS;
-/** TCP connections that TCPHC can hold, half of them begun by this end; 0 leaves it out. @range 0 4096 */
+/** TCP connections that TCPHC can hold; 0 leaves it out. @range 0 4096 */
 export const TCPHC_CONTEXTS: u32 = TL_TCPHC_CONTEXTS;
 
 export const HAS_PPP: bool = PPP > 0;
