@@ -84,7 +84,7 @@ function raiseOnLines(event: Event, first: u32, count: u32): Result {
 /** Whether a change would alter how a started link reads its lines. */
 function isFixed(name: Setting, value: u32): bool {
   if (role != Role.Link) return false;
-  if ((HAS_BUNDLES && name == Setting.Lines) || (HAS_CARRIERS && name == Setting.Carrier))
+  if ((HAS_BUNDLES && name == Setting.Lines) || (HAS_CARRIERS && (name == Setting.Carrier || name == Setting.L2tpRole)))
     return value != setting(name);
   return (
     (HAS_SLIP || HAS_QOS) &&

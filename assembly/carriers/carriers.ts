@@ -5,9 +5,10 @@ import { NO_DEADLINE } from "../base/clock";
 import { Frame } from "../base/frame";
 import { setting } from "../base/settings";
 import { Ieee802154 } from "./ieee802154/carrier";
+import { L2tp } from "./l2tp/carrier";
 import { Pseudowire } from "./pseudowire/carrier";
 
-type Table = Row<Pseudowire, Row<Ieee802154, End>>;
+type Table = Row<Pseudowire, Row<L2tp, Row<Ieee802154, End>>>;
 
 export const Carriers = changetype<Table>(0);
 

@@ -7,6 +7,8 @@ export namespace Port {
   export let isUp: bool = false;
   /** Changes each time that they stop, even if they flow again within the same call. */
   export let generation: u32 = 0;
+  /** It has been stopped, and is still taking its leave of the peer. */
+  export let isLeaving: bool = false;
   export let mtu: u32 = 0;
   export let takesIpv4: bool = false;
   export let takesIpv6: bool = false;

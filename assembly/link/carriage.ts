@@ -1,15 +1,17 @@
 // Starts and stops a carrier that takes whole frames, and PPP over it if it carries PPP.
-import { Carrier, Framing, Phase, Result, Setting, Status } from "../abi";
+import { Carrier, Framing, Phase, Result, RohcMode, SETTING_COUNT, Setting, Status } from "../abi";
 import { report } from "../base/report";
-import { put, setting } from "../base/settings";
+import { put, setting, within } from "../base/settings";
 import { Carriers } from "../carriers/carriers";
 import { Port } from "../carriers/port";
 import { HAS_CARRIERS, HAS_PPP, MAX_PACKET } from "../config";
-import { line } from "../ppp/line";
+import { line, selectLine } from "../ppp/line";
 import { replanTimers, runTimers } from "../ppp/timers";
 import { Event, State } from "../ppp/transitions";
 import { outgoing } from "./buffers";
 import { raiseOnLine } from "./lines";
+
+const LONGEST_REORDER_MS: u32 = 600000;
 
 let isOpen: bool = false;
 let hasLine: bool = false;
@@ -52,13 +54,32 @@ function checkCarrier(carrier: u32): Result {
   return isTiedToSerial || losesAuth ? Result.BadArgument : Result.Ok;
 }
 
+/** RFC 4224 sections 5.2.1 and 5.2.4. */
+function needsOrder(name: Setting, value: u32): bool {
+  if (name == Setting.RohcMode) return value == RohcMode.Reliable;
+  return (name == Setting.RohcMrru || name == Setting.RohcReverseDepth) && value != 0;
+}
+
+function checkReordering(value: u32): Result {
+  for (let name: u32 = 0; value != 0 && name < SETTING_COUNT; name++) {
+    if (needsOrder(name, setting(name))) return Result.BadArgument;
+  }
+  return within(value, 0, LONGEST_REORDER_MS);
+}
+
 export function clashesWithCarrier(name: Setting, value: u32): bool {
+  if (setting(Setting.PathReorderMs) != 0 && needsOrder(name, value)) return true;
   return takesFrames() && (needsSerial(name, value) || (name == Setting.RequireAuth && value != 0 && !carriesPpp()));
 }
 
 /** Changes one of the carriers' own settings. */
 export function changeCarrierSetting(name: Setting, value: u32): Result {
-  const result = name == Setting.Carrier ? checkCarrier(value) : Carriers.check(name, value);
+  const result =
+    name == Setting.Carrier
+      ? checkCarrier(value)
+      : name == Setting.PathReorderMs
+        ? checkReordering(value)
+        : Carriers.check(name, value);
   if (result != Result.Ok) return result;
   put(name, value);
   if (HAS_PPP && takesFrames()) put(Setting.Framings, Framing.Hdlc);
@@ -76,6 +97,7 @@ function followWithPpp(): void {
 
 /** Brings the carrier, PPP and the status words into step. It follows each call that may have changed one. */
 export function followCarrier(): void {
+  selectLine(0);
   // PPP takes its leave before its carrier does.
   const isWanted = hasLine && (isOpen || (carriesPpp() && line().lcp.state == State.Closing));
   if (isWanted != isStarted) {
@@ -88,11 +110,13 @@ export function followCarrier(): void {
   } else {
     report(Status.Ipv4Open, u32(Port.isUp && Port.takesIpv4));
     report(Status.Ipv6Open, u32(Port.isUp && Port.takesIpv6));
+    report(Status.LocalAddress, setting(Setting.LocalAddress));
+    report(Status.PeerAddress, setting(Setting.PeerAddress));
     report(Status.Members, u32(Port.isUp));
     report(Status.Mtu, min(Port.mtu, MAX_PACKET));
     if (Port.isUp) report(Status.Phase, Phase.Running);
   }
-  if (!Port.isUp) report(Status.Phase, isStarted ? Phase.Establish : Phase.Dead);
+  if (!Port.isUp) report(Status.Phase, isStarted ? Phase.Establish : Port.isLeaving ? Phase.Terminate : Phase.Dead);
 }
 
 export function raiseOnCarrier(event: Event): void {

@@ -11,6 +11,7 @@ import { CLASSES } from "../config";
 import { Bundle } from "../ppp/bundle";
 import { Compression } from "../ppp/compression";
 import { notePeerAlive } from "../ppp/echo";
+import { selectLine } from "../ppp/line";
 import { outgoing } from "./buffers";
 import { carriesPpp, followCarrier } from "./carriage";
 import { discardUndelivered, hasUndelivered, unpack } from "./delivery";
@@ -76,6 +77,7 @@ function sendForPpp(): u32 {
 
 /** The size of the next frame, which lies at Output.at; 0 if there is none. */
 export function pullFrame(): u32 {
+  selectLine(0);
   releaseHeld();
   Port.path = FramePath.Main;
   Port.isIdle = nextJob() == NO_JOB;
@@ -113,6 +115,7 @@ function takeArrival(): Result {
 export function pushFrame(path: FramePath, size: u32, source: u32): Result {
   const at = reserveFrame(size);
   if (at < 0) return at;
+  selectLine(0);
   Port.protocol = 0;
   let result = Carriers.receive(path, INBOX, size, source);
   if (result == Result.Ok) count(Counter.FramesReceived, 1);

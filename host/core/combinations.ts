@@ -17,6 +17,8 @@ export interface Combination {
   fcs32?: boolean | undefined;
   auth?: string | undefined;
   labels?: readonly unknown[] | undefined;
+  rohcMode?: string | undefined;
+  reorder?: number | undefined;
 }
 
 export interface CarrierRow {
@@ -85,6 +87,8 @@ function carrierObjection(combination: Combination): string | undefined {
   const serialOption = framing ? `--framing ${framing}` : pppOptionOf(combination);
   if (serialOption) return pair(serialOption, "that is for serial lines, and this carrier takes whole frames");
   if (combination.scheme?.length && !row.carriesPpp) return pair("--scheme", "it has no PPP");
+  if (combination.reorder && combination.rohcMode === "r")
+    return "--rohc-mode r cannot be used with --reorder: a late packet could be rebuilt wrongly (RFC 4224); use o or u";
   return auth && !row.carriesPpp ? pair("--auth", "it has no PPP") : undefined;
 }
 

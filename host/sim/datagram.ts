@@ -1,8 +1,8 @@
 import { type CarrierFrame, Endpoint, type EndpointOptions } from "../core/endpoint.js";
-import { type Carrier, Status } from "../generated/abi.js";
+import { type Carrier, FramePath, Setting, Status } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
 import { ADDRESSES, EndpointPair, fitRestartTimer } from "./ends.js";
-import type { Medium } from "./medium.js";
+import type { Medium, Speaker } from "./medium.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
 
@@ -12,6 +12,7 @@ export type RecordListener = (record: Uint8Array, time: number) => void;
 /** A link over a simulated carrier that takes whole frames. Its link layer drops a damaged one. */
 export class DatagramTransport extends EndpointPair implements Transport {
   private readonly wires: readonly [Wire<CarrierFrame>, Wire<CarrierFrame>];
+  private readonly speakers: readonly (Speaker | undefined)[];
 
   constructor(
     { core, settings, credentials, carrier }: EndpointOptions & { carrier: Carrier },
@@ -27,16 +28,21 @@ export class DatagramTransport extends EndpointPair implements Transport {
         settings: {
           carrier,
           localAddress: ADDRESSES[side],
+          pathReorderMs: line.reorder > 0 ? Math.ceil(line.reorderDelayMs) : undefined,
           ...medium.settings(side),
           ...Object.fromEntries(Object.entries(settings ?? {}).filter(([, value]) => value !== undefined)),
         },
       });
     super([makeEnd(0), makeEnd(1)]);
     this.wires = [new Wire(line, "out"), new Wire(line, "back")];
+    this.speakers = SIDES.map((side) => medium.speaker?.(side, this.ends[side]));
     for (const end of this.ends) {
-      fitRestartTimer(end, line);
+      const roundTripMs = 2 * fitRestartTimer(end, line);
+      const retransmitMs = end.setting(Setting.L2tpRetransmitMs);
+      if (retransmitMs > 0 && settings?.l2tpRetransmitMs === undefined)
+        end.configure({ l2tpRetransmitMs: Math.max(retransmitMs, roundTripMs) });
       end.open();
-      end.lineUp();
+      if (!medium.speaker) end.lineUp();
     }
   }
 
@@ -56,6 +62,10 @@ export class DatagramTransport extends EndpointPair implements Transport {
       const receiver = this.ends[other(from)];
       receiver.tick(now / 1000);
       for (const frame of this.wires[from].arrivals(now)) {
+        if (frame.path === FramePath.Signalling) {
+          this.speakers[other(from)]?.receive(frame.bytes);
+          continue;
+        }
         for (const bytes of receiver.receiveFrame({ ...frame, source: ADDRESSES[from] }).packets) {
           const lineBytes = receiver.status(Status.PacketLineBytes) + this.medium.overhead(frame);
           deliveries.push({ from, bytes, lineBytes });
@@ -67,10 +77,20 @@ export class DatagramTransport extends EndpointPair implements Transport {
 
   pump(now: number): number {
     for (const from of SIDES) {
-      const frame = this.wires[from].freeAt <= now ? this.ends[from].transmitFrame() : undefined;
+      const frame = this.wires[from].freeAt <= now ? this.nextFrame(from) : undefined;
       if (frame) this.put(from, frame, now);
     }
     return Math.min(this.wires[0].nextEvent(now), this.wires[1].nextEvent(now));
+  }
+
+  private nextFrame(from: Side): CarrierFrame | undefined {
+    for (;;) {
+      const bytes = this.speakers[from]?.poll();
+      if (bytes) return { path: FramePath.Signalling, bytes };
+      const frame = this.ends[from].transmitFrame();
+      if (frame?.path !== FramePath.Signalling) return frame;
+      this.speakers[from]?.send(frame.bytes);
+    }
   }
 
   private put(from: Side, frame: CarrierFrame, now: number): void {
@@ -79,6 +99,7 @@ export class DatagramTransport extends EndpointPair implements Transport {
     wire.occupy(now, size);
     this.lineBytes += size;
     this.listener?.(this.medium.record(from, frame), wire.freeAt);
-    if (!wire.losesFrame() && !wire.damages(size)) wire.launchLoosely(frame);
+    if (frame.path === FramePath.Signalling) wire.launch(frame);
+    else if (!wire.losesFrame() && !wire.damages(size)) wire.launchLoosely(frame);
   }
 }

@@ -12,9 +12,15 @@ import { Outbox } from "../outbox";
 import { Port } from "../port";
 import { HcChannel } from "./channel";
 import { ControlParameter, Label } from "./encapsulation";
+import { LdpOut } from "./ldp";
+import { Signalling } from "./signalling";
 
 /** Ethernet pads a payload to this size. */
 const PADDED_BYTES: u32 = 46;
+
+function isSignalled(): bool {
+  return setting(Setting.PwPeerLabel) == 0;
+}
 
 function sendCompressed(frame: Frame): u32 {
   const exp = setting(Setting.PwExp);
@@ -64,6 +70,8 @@ export class Pseudowire {
 
   init(): void {
     put(Setting.PwLabel, Label.FIRST_UNRESERVED);
+    put(Setting.PwId, 1);
+    LdpOut.reset();
   }
 
   check(name: Setting, value: u32): Result {
@@ -76,6 +84,8 @@ export class Pseudowire {
         return value == 0 ? Result.Ok : within(value, Label.FIRST_UNRESERVED, Label.HIGHEST);
       case Setting.PwExp:
         return within(value, 0, 7);
+      case Setting.PwId:
+        return within(value, 1, u32.MAX_VALUE);
       default:
         return Result.Unsupported;
     }
@@ -90,12 +100,15 @@ export class Pseudowire {
   }
 
   start(): void {
-    HcChannel.reset();
-    if (setting(Setting.PwPeerLabel) != 0) HcChannel.establishManually();
+    HcChannel.use(HcChannel.bestType());
+    if (isSignalled()) Signalling.open();
+    else HcChannel.establishManually();
   }
 
-  stop(_hasLine: bool): void {
-    Port.down();
+  stop(hasLine: bool): void {
+    Signalling.close(hasLine);
+    HcChannel.end();
+    Port.isLeaving = !LdpOut.isEmpty();
   }
 
   tick(): u32 {
@@ -104,11 +117,16 @@ export class Pseudowire {
 
   /** Section 3: feedback takes the pseudowire's other leg. */
   poll(): u32 {
+    if (!LdpOut.isEmpty()) {
+      Port.path = FramePath.Signalling;
+      return LdpOut.poll();
+    }
+    Port.isLeaving = false;
     return Port.isUp && Schemes.poll(HcChannel.scheme, Port.spare, Port.isIdle) ? sendCompressed(Port.spare) : 0;
   }
 
   send(frame: Frame): u32 {
-    const isCompressed = HcChannel.compresses && Schemes.compress(HcChannel.scheme, frame, PACKET_BYTES);
+    const isCompressed = HcChannel.compresses() && Schemes.compress(HcChannel.scheme, frame, PACKET_BYTES);
     const isPlain = !isCompressed || ControlParameter.typeFor(frame.protocol) == ControlParameter.TYPE_COUNT;
     return isPlain ? sendPlain(frame) : sendCompressed(frame);
   }
@@ -118,6 +136,7 @@ export class Pseudowire {
   }
 
   receive(path: FramePath, data: usize, size: u32, _source: u32): Result {
+    if (path == FramePath.Signalling && isSignalled()) return Signalling.receive(data, size);
     if (path != FramePath.Main) return Result.BadArgument;
     if (!Port.isUp) return drop(Counter.DropNotOpen);
     Reader.open(data, size);
