@@ -21,6 +21,8 @@ export abstract class SocketChannel implements Channel {
   }
 
   abstract open(): Promise<void>;
+  /** The link may come up from here on, when the gateway listens to it. */
+  protected abstract start(): void;
   abstract diagnosis(): string | undefined;
   /** Returns the bytes that the frame takes on the path. */
   protected abstract transmit(frame: CarrierFrame): number;
@@ -30,6 +32,7 @@ export abstract class SocketChannel implements Channel {
   }
 
   run(): Promise<unknown> {
+    this.start();
     return new Promise<void>((resolve) => this.closers.push(resolve));
   }
 

@@ -60,7 +60,10 @@ export class L2tpChannel extends SocketChannel {
         this.note(`${this.name}: ${isOpen ? "L2TPHC is in use" : "L2TPHC was not agreed, so headers stay whole"}`);
       });
     }
-    link.lineUp();
+  }
+
+  protected start(): void {
+    this.link.lineUp();
   }
 
   diagnosis(): string | undefined {

@@ -39,7 +39,7 @@ export class PseudowireChannel extends SocketChannel {
   async open(): Promise<void> {
     const { link, ends } = this;
     await (ends.device === undefined ? this.openUdp() : this.openEthernet(ends.device));
-    if (link.endpoint.setting(Setting.PwPeerLabel) !== 0) return link.lineUp();
+    if (link.endpoint.setting(Setting.PwPeerLabel) !== 0) return;
     const speaker = new LdpSpeaker(ends.local.address, ends.peer.address, {
       operational: () => {
         this.hasSession = true;
@@ -55,6 +55,11 @@ export class PseudowireChannel extends SocketChannel {
     this.speaker = speaker;
     this.closers.push(() => speaker.stop());
     await speaker.open();
+  }
+
+  protected start(): void {
+    if (this.speaker) this.speaker.start();
+    else this.link.lineUp();
   }
 
   diagnosis(): string | undefined {

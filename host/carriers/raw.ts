@@ -40,9 +40,9 @@ async function openSocket(
   const calls = await system();
   const { default: koffi } = await import("koffi");
   const libc = koffi.load(null);
-  const bind = libc.func("int bind(int descriptor, void *address, unsigned size)");
+  const bind = libc.func("int bind(int descriptor, void *address, uint32_t size)");
   const sendto = libc.func(
-    "long sendto(int descriptor, void *bytes, size_t size, int flags, void *to, unsigned toSize)",
+    "long sendto(int descriptor, void *bytes, size_t size, int flags, void *to, uint32_t toSize)",
   );
   const recvfrom = libc.func(
     "long recvfrom(int descriptor, void *bytes, size_t size, int flags, void *from, void *fromSize)",

@@ -1,5 +1,6 @@
 // The tunnel's one session, as an incoming call (RFC 2661 section 7.4).
 import { L2tpRole, Setting, Status } from "../../abi";
+import { Clock } from "../../base/clock";
 import { random } from "../../base/random";
 import { report } from "../../base/report";
 import { setting } from "../../base/settings";
@@ -39,6 +40,7 @@ function sendDisconnect(peerId: u32, ownId: u32, cause: u32): void {
 export namespace Session {
   export let state: CallState = CallState.Idle;
   export let id: u32 = 0;
+  export let begunAt: u32 = 0;
   export let peerId: u32 = 0;
   /** Section 5.4: the LAC has asked for sequence numbers on every data message. */
   export let mustNumber: bool = false;
@@ -46,6 +48,10 @@ export namespace Session {
   export let isNumbering: bool = false;
   export let nextNs: u16 = 0;
   export let expectedNs: u16 = 0;
+
+  export function isConnecting(): bool {
+    return state == CallState.WaitReply || state == CallState.WaitConnect;
+  }
 
   export function clear(): void {
     state = CallState.Idle;
@@ -56,6 +62,7 @@ export namespace Session {
 
   function begin(next: CallState): void {
     state = next;
+    begunAt = Clock.now;
     id = newIdentifier(id);
     peerId = 0;
     nextNs = expectedNs = 0;

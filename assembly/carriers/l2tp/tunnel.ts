@@ -183,8 +183,8 @@ function stateTimerLeft(): u32 {
     return isWanted && !isLns() && holdoff != 0 ? Clock.left(enteredAt, holdoff) : NO_DEADLINE;
   }
   // A peer may acknowledge a message and never answer it.
-  if (state != State.Established || Session.state == CallState.WaitReply)
-    return Clock.left(enteredAt, Reliable.patienceMs());
+  if (state != State.Established) return Clock.left(enteredAt, Reliable.patienceMs());
+  if (Session.isConnecting()) return Clock.left(Session.begunAt, Reliable.patienceMs());
   const interval = setting(Setting.L2tpHelloMs);
   return interval != 0 && Reliable.isIdle() ? Clock.left(Tunnel.heardAt, interval) : NO_DEADLINE;
 }
@@ -213,11 +213,12 @@ export namespace Tunnel {
     if (!isAnswered || stateTimerLeft() == 0) {
       if (state == State.Idle) {
         dial();
-      } else if (isAnswered && state == State.Established && Session.state != CallState.WaitReply) {
+      } else if (isAnswered && state == State.Established && !Session.isConnecting()) {
         sendHello();
       } else {
         count(Counter.TunnelTimeouts, 1);
-        enter(State.Idle);
+        if (isAnswered && state == State.Established) sendStop(Cause.Cleared);
+        else enter(State.Idle);
       }
     }
     return min(Reliable.timerLeft(), stateTimerLeft());

@@ -35,11 +35,14 @@ export class LdpSpeaker {
 
   async open(): Promise<void> {
     this.udp = await bindUdp({ address: this.local, port: LDP_PORT }, (bytes, { address }) => {
-      if (address === this.peer) this.takeHello(readHello(bytes, address));
+      if (this.timer && address === this.peer) this.takeHello(readHello(bytes, address));
     });
     const server = createServer((socket) => this.accept(socket));
     this.server = server;
     await listening(server, `${ipv4Text(this.local)}:${LDP_PORT}`, () => server.listen(LDP_PORT, ipv4Text(this.local)));
+  }
+
+  start(): void {
     this.timer = setInterval(() => this.tick(), TICK_MS);
     this.tick();
   }
