@@ -2,6 +2,7 @@ import { type CarrierFrame, Endpoint, type EndpointOptions } from "../core/endpo
 import { type Carrier, FramePath, Setting, Status } from "../generated/abi.js";
 import { other, SIDES, type Side } from "../ip/directions.js";
 import { ADDRESSES, EndpointPair, fitRestartTimer } from "./ends.js";
+import { isMplsReady } from "./labelling.js";
 import type { Medium, Speaker } from "./medium.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
@@ -48,7 +49,7 @@ export class DatagramTransport extends EndpointPair implements Transport {
 
   get isUp(): boolean {
     return this.medium.ipVersions.every((version) =>
-      this.ends.every((end) => end.status(version === 4 ? Status.Ipv4Open : Status.Ipv6Open) === 1),
+      this.ends.every((end) => isMplsReady(end) && end.status(version === 4 ? Status.Ipv4Open : Status.Ipv6Open) === 1),
     );
   }
 

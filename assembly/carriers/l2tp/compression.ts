@@ -3,19 +3,20 @@ import { Carrier, Protocol, Scheme, Setting, Status } from "../../abi";
 import { Writer } from "../../base/cursor";
 import { report } from "../../base/report";
 import { setting } from "../../base/settings";
+import { PacketType, protocolOf } from "../../compress/iphc/types";
+import { Kind, protocolOf as keywordProtocolOf } from "../../compress/keyword/fields";
+import { HAS_KEYWORD, HAS_MPLS } from "../../config";
 import { Avp, Message } from "./message";
-
-const RTP_SCHEMES: u32 = 8 | 16;
-const IPHC: u32 = 4;
-const COMPRESSED_RTP_8: u32 = 0x0069;
-const COMPRESSED_NON_TCP: u32 = 0x0065;
 
 /** What most packets will be, given the schemes that we offer. */
 function commonestProtocol(): u32 {
   const schemes = setting(Setting.Schemes);
   if (schemes & Scheme.Rohc) return setting(Setting.RohcLargeCids) ? Protocol.RohcLargeCid : Protocol.RohcSmallCid;
-  if (schemes & RTP_SCHEMES) return COMPRESSED_RTP_8;
-  if (schemes & IPHC) return COMPRESSED_NON_TCP;
+  if (HAS_MPLS && schemes & Scheme.Mpls) return protocolOf(PacketType.Rtp8, true);
+  if (HAS_KEYWORD && schemes & Scheme.Keyword) return keywordProtocolOf(Kind.NoCid);
+  if (schemes & (Scheme.Crtp | Scheme.Ecrtp))
+    return setting(Setting.IphcLargeCids) ? Protocol.CompressedRtp16 : Protocol.CompressedRtp8;
+  if (schemes & Scheme.Iphc) return Protocol.CompressedNonTcp;
   if (!setting(Setting.Ipv4)) return Protocol.Ipv6;
   return schemes & Scheme.Vj ? Protocol.VjCompressed : Protocol.Ipv4;
 }

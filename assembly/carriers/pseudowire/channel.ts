@@ -1,22 +1,21 @@
 // The one header compression channel of a pseudowire, and its parameters (RFC 4901 sections 4.1 and 4.2).
 import { Scheme, Setting, Status } from "../../abi";
-import { load8, store8 } from "../../base/bytes";
+import { load8, store8, store16 } from "../../base/bytes";
 import { Writer } from "../../base/cursor";
 import { report } from "../../base/report";
 import { setting } from "../../base/settings";
+import { IPHC_FAMILY, ownTerms } from "../../compress/iphc/terms";
 import { Schemes } from "../../compress/schemes";
-import { HAS_PSEUDOWIRE } from "../../config";
+import { HAS_IPHC, HAS_PSEUDOWIRE } from "../../config";
 import { Option, Verdict } from "../../wire/option";
 import { Outbox } from "../outbox";
 import { Port } from "../port";
 
-const IPHC: u32 = 4;
-const CRTP: u32 = 8;
-const ECRTP: u32 = 16;
-
 const FIRST_TYPE: u32 = 0x1a;
 const LAST_TYPE: u32 = 0x1d;
 // The option of RFC 3544.
+const TCP_SPACE: usize = 4;
+const SUGGESTED_TCP_SPACE: u32 = 15;
 const SUBOPTIONS: u32 = 14;
 const RTP_SUBOPTION: u32 = 1;
 const ENHANCED_RTP_SUBOPTION: u32 = 2;
@@ -33,11 +32,15 @@ export function schemeOfType(pwType: u32): u32 {
   // biome-ignore format: a table
   switch (pwType) {
     case 0x1a: return Scheme.Rohc;
-    case 0x1b: return ECRTP;
-    case 0x1c: return IPHC;
-    case 0x1d: return CRTP;
+    case 0x1b: return Scheme.Ecrtp;
+    case 0x1c: return Scheme.Iphc;
+    case 0x1d: return Scheme.Crtp;
     default: return 0;
   }
+}
+
+function hasRtp(scheme: u32): bool {
+  return scheme == Scheme.Crtp || scheme == Scheme.Ecrtp;
 }
 
 /** Bit N for each suboption N. */
@@ -54,8 +57,8 @@ function hasRightSuboptions(scheme: u32, option: usize): bool {
   if (Option.size(option) < SUBOPTIONS || !Option.areWellFormed(option + SUBOPTIONS, option + Option.size(option)))
     return false;
   const found = suboptionsOf(option) & ~1;
-  if (scheme == IPHC) return (found & ~(1 << HALF_SUBOPTION)) == 0;
-  return found == 1 << (scheme == CRTP ? RTP_SUBOPTION : ENHANCED_RTP_SUBOPTION);
+  if (scheme == Scheme.Iphc) return (found & ~(1 << HALF_SUBOPTION)) == 0;
+  return found == 1 << (scheme == Scheme.Crtp ? RTP_SUBOPTION : ENHANCED_RTP_SUBOPTION);
 }
 
 export namespace HcChannel {
@@ -68,7 +71,13 @@ export namespace HcChannel {
   export function use(newType: u32): void {
     pwType = newType;
     scheme = schemeOfType(newType);
+    restart();
+  }
+
+  /** The IPHC family would otherwise offer the best of its members that the settings allow. */
+  function restart(): void {
     Schemes.start(false);
+    if (HAS_IPHC && scheme & IPHC_FAMILY) ownTerms(4).scheme = ownTerms(6).scheme = scheme;
   }
 
   /** Whether the settings allow a type. */
@@ -78,7 +87,7 @@ export namespace HcChannel {
 
   /** Types are preferred in the order ROHC, ECRTP, CRTP, IPHC. */
   export function rankOf(candidate: u32): u32 {
-    return schemeOfType(candidate) == IPHC ? LAST_TYPE + 1 : candidate;
+    return schemeOfType(candidate) == Scheme.Iphc ? LAST_TYPE + 1 : candidate;
   }
 
   export function bestType(): u32 {
@@ -93,6 +102,12 @@ export namespace HcChannel {
   export function draftOption(): u32 {
     Outbox.open();
     Schemes.writeOptions(scheme);
+    // Section 4.2.1: these two types leave TCP_SPACE as suggested, and so have no suboption 3.
+    if (hasRtp(scheme)) {
+      Writer.at = Outbox.START + SUBOPTIONS + Option.DATA;
+      store8(Outbox.START + 1, SUBOPTIONS + u32(Option.DATA));
+      store16(Outbox.START + TCP_SPACE, SUGGESTED_TCP_SPACE);
+    }
     return u32(Writer.at - Outbox.START);
   }
 
@@ -113,8 +128,8 @@ export namespace HcChannel {
     if (option == 0) return;
     const size = Option.size(option);
     memory.copy(peerOption, option, size);
-    if ((schemeOfType(candidate) & (CRTP | ECRTP)) == 0) return;
-    // Section 4.2.1: these two types have no TCP contexts.
+    if (!hasRtp(schemeOfType(candidate))) return;
+    // Section 4.2.1: CRTP and ECRTP have no TCP contexts.
     Writer.open(peerOption + size, 3);
     Option.begin(HALF_SUBOPTION, 1);
     Writer.write8(NO_TCP);
@@ -126,7 +141,7 @@ export namespace HcChannel {
   }
 
   export function establish(): void {
-    Schemes.start(false);
+    restart();
     if (compresses()) Schemes.acceptOption(scheme, peerOption);
     announce(true);
     Port.up(setting(Setting.Mru), setting(Setting.Ipv4) != 0, setting(Setting.Ipv6) != 0, scheme);

@@ -37,15 +37,15 @@ export namespace ControlParameter {
     switch (packetType) {
       case 0: return Protocol.RohcSmallCid;
       case 1: return Protocol.RohcLargeCid;
-      case 2: return 0x0061; // FULL_HEADER
-      case 3: return 0x0063; // COMPRESSED_TCP
-      case 4: return 0x2063; // COMPRESSED_TCP_NODELTA
-      case 5: return 0x0065; // COMPRESSED_NON_TCP
-      case 6: return 0x0069; // COMPRESSED_RTP_8
-      case 7: return 0x2069; // COMPRESSED_RTP_16
-      case 8: return 0x0067; // COMPRESSED_UDP_8
-      case 9: return 0x2067; // COMPRESSED_UDP_16
-      case 10: return 0x2065; // CONTEXT_STATE
+      case 2: return Protocol.FullHeader;
+      case 3: return Protocol.CompressedTcp;
+      case 4: return Protocol.CompressedTcpNoDelta;
+      case 5: return Protocol.CompressedNonTcp;
+      case 6: return Protocol.CompressedRtp8;
+      case 7: return Protocol.CompressedRtp16;
+      case 8: return Protocol.CompressedUdp8;
+      case 9: return Protocol.CompressedUdp16;
+      case 10: return Protocol.ContextState;
       default: return 0;
     }
   }
