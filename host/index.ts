@@ -22,6 +22,7 @@ export {
   FramePath,
   Framing,
   Headerless,
+  L2tpRole,
   List,
   Phase,
   Protocol,

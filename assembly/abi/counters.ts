@@ -131,6 +131,18 @@ export enum Counter {
   DropTcphcNoContext = 275,
   /** A segment failed its checksum after TCPHC rebuilt it, as when the one before was lost. */
   DropTcphcBadChecksum = 276,
+  /** A frame for the tunnel came from another host than its peer. */
+  DropWrongPeer = 277,
+  /** An L2TP control message came early, or a numbered data message late. */
+  DropOutOfOrder = 278,
+  /** An LNS was asked for a second tunnel. */
+  DropTunnelBusy = 279,
+  /** L2TP control messages sent again. */
+  TunnelRetransmissions = 280,
+  /** Times that an L2TP peer stopped answering. */
+  TunnelTimeouts = 281,
+  /** ROHC packets that were overtaken, and restored from their context as it had been. */
+  RohcLatePackets = 282,
   // From 512 on, those of IPHC, CRTP, keyword and MPLS compression.
   /** CONTEXT_STATE packets sent, by IPHC, CRTP or keyword compression. */
   ContextRequests = 512,
@@ -149,4 +161,4 @@ export enum Counter {
 }
 
 export const COUNTER_COUNT: u32 = Counter.DropBadStream + 1;
-export const CARRIER_COUNTER_COUNT: u32 = Counter.DropTcphcBadChecksum - 255;
+export const CARRIER_COUNTER_COUNT: u32 = Counter.RohcLatePackets - 255;

@@ -181,6 +181,30 @@ export enum Setting {
   TcphcIdleMs = 288,
   /** Code point: the NHC octet of a full header with a 16-bit CID, from 0x02 to 0xBF. Default 2. */
   TcphcLongFullHeader = 289,
+  /** The PW ID by which LDP knows the pseudowire; both ends need the same. Default 1. */
+  PwId = 290,
+  /** The longest that a carrier's path may hold a frame back while later ones pass; 0 if it keeps order. Above 0, it rules out ROHC's R-mode, segments and reverse decompression (RFC 4224), and sets IphcReordering. Default 0. */
+  PathReorderMs = 291,
+  /** Our L2tpRole. Fixed once the link is started. Default Lac. */
+  L2tpRole = 292,
+  /** Milliseconds before an L2TP control message is first sent again; the wait doubles up to eight times this. Default 1000. */
+  L2tpRetransmitMs = 293,
+  /** Times that it is sent again before the tunnel is given up. Default 5. */
+  L2tpRetries = 294,
+  /** Milliseconds of silence from the peer before a HELLO; 0 sends none. Default 60000. */
+  L2tpHelloMs = 295,
+  /** 1 numbers L2TP's data messages, so that a loss is noticed and a late one dropped. It rules L2TPHC out. Default 0. */
+  L2tpSequencing = 296,
+  /** 1 leaves out a data message's length, and what PPP lets us of address, control and protocol: 5 bytes. Default 0. */
+  L2tpShortHeaders = 297,
+  /** 1 offers L2TPHC-PPP-Protocol, so that the parallel channel has no PPP header and carries one protocol. Default 1. */
+  L2tphcOmitsPpp = 298,
+  /** The PPP protocol that a LAC names in it; 0 takes the commonest of the best scheme in Schemes. Default 0. */
+  L2tphcProtocol = 299,
+  /** Code point: the attribute of L2TPHC-No-Header. Default 0xFF01. */
+  L2tphcNoHeaderAvp = 300,
+  /** Code point: the attribute of L2TPHC-PPP-Protocol. Default 0xFF02. */
+  L2tphcProtocolAvp = 301,
   // From 512 on, those of IPHC, CRTP, keyword and MPLS compression.
   /** The TCP contexts that we offer for IPHC, which is TCP_SPACE plus one; 0 compresses no TCP. Default 16. */
   IphcTcpContexts = 512,
@@ -240,4 +264,4 @@ export enum List {
 
 export const SETTING_COUNT: u32 = Setting.NoHeadersOption + 1;
 export const LIST_COUNT: u32 = List.BulkPorts + 1;
-export const CARRIER_SETTING_COUNT: u32 = Setting.TcphcLongFullHeader - 255;
+export const CARRIER_SETTING_COUNT: u32 = Setting.L2tphcProtocolAvp - 255;

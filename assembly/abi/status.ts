@@ -67,6 +67,24 @@ export enum Status {
   // From 256 on, the carriers' own.
   /** The carriers in the preset beside Serial, which it has if it has a framing. */
   BuiltCarriers = 256,
+  /** The label of the pseudowire that we send on; 0 while it is down. */
+  PwPeerLabel = 257,
+  /** The LDP status code with which either end last refused a label mapping; 0 once the pseudowire is up. */
+  PwRefusal = 258,
+  /** The fault bits of the peer's PW Status TLV. */
+  PwPeerStatus = 259,
+  /** Our ID of the L2TP tunnel; 0 while it is not established. */
+  TunnelId = 260,
+  /** Our ID of its session; 0 while that is not established. */
+  SessionId = 261,
+  /** The `source` of the tunnel's peer, to which an LNS sends its frames. */
+  TunnelPeer = 262,
+  /** Why either end last ended a tunnel or session: the result code times 65536, plus the error code. 0 once a session is up. */
+  TunnelResult = 263,
+  /** 1 while L2TPHC's parallel channel is open. */
+  L2tphcOpen = 264,
+  /** The PPP protocol that we send on it without a header; 0 if packets keep theirs. */
+  L2tphcProtocol = 265,
   // From 512 on, those of IPHC, CRTP, keyword and MPLS compression.
   /** 1 while labelled packets can be sent. */
   MplsOpen = 512,
@@ -75,4 +93,4 @@ export enum Status {
 }
 
 export const STATUS_COUNT: u32 = Status.PacketLineBytes + 1;
-export const CARRIER_STATUS_COUNT: u32 = Status.BuiltCarriers - 255;
+export const CARRIER_STATUS_COUNT: u32 = Status.L2tphcProtocol - 255;

@@ -86,6 +86,14 @@ export enum ChecksumElision {
   Elide = 2,
 }
 
+/** The two ends of an L2TP tunnel. */
+export enum L2tpRole {
+  /** The access concentrator, which opens the tunnel and places the call. */
+  Lac = 0,
+  /** The network server, which waits for one. */
+  Lns = 1,
+}
+
 /** What a bundle's receiver cannot do (draft-ietf-pppext-lbd-03). */
 export enum Balance {
   /** It takes fragments. */
@@ -128,6 +136,10 @@ export enum Credential {
   PeerSecret = 3,
   /** Random bytes, new at each start, that make our CHAP challenges unpredictable. */
   Entropy = 4,
+  /** The secret that both ends of an L2TP tunnel must know. Unset, neither is challenged. */
+  TunnelSecret = 5,
+  /** Our host name in L2TP. Unset, it is "thinlink". */
+  HostName = 6,
 }
 
 /** ROHC's modes of operation, with their values on the wire. */

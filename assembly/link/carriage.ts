@@ -4,7 +4,7 @@ import { report } from "../base/report";
 import { put, setting, within } from "../base/settings";
 import { Carriers } from "../carriers/carriers";
 import { Port } from "../carriers/port";
-import { HAS_CARRIERS, HAS_PPP, MAX_PACKET } from "../config";
+import { HAS_CARRIERS, HAS_IPHC, HAS_PPP, MAX_PACKET } from "../config";
 import { line, selectLine } from "../ppp/line";
 import { replanTimers, runTimers } from "../ppp/timers";
 import { Event, State } from "../ppp/transitions";
@@ -82,6 +82,8 @@ export function changeCarrierSetting(name: Setting, value: u32): Result {
         : Carriers.check(name, value);
   if (result != Result.Ok) return result;
   put(name, value);
+  // RFC 4901 section 4.4.
+  if (HAS_IPHC && name == Setting.PathReorderMs && value != 0) put(Setting.IphcReordering, 1);
   if (HAS_PPP && takesFrames()) put(Setting.Framings, Framing.Hdlc);
   return result;
 }

@@ -8,6 +8,7 @@ import { Station, type StationOptions } from "../gateway/station.js";
 import { Auth } from "../generated/abi.js";
 import { parseIpv4, parseIpv6 } from "../ip/address.js";
 import { readChatScript } from "../serial/chat-script.js";
+import { addCarrierOptions, type CarrierFlags, networkChannel, usesNetwork } from "./carriers.js";
 import { Counters } from "./counters.js";
 import { addLinkOptions, type LinkFlags, linkSettings, numberIn, presetOf } from "./options.js";
 
@@ -16,7 +17,7 @@ interface Ipv4Pair {
   peerAddress: number;
 }
 
-interface Flags extends LinkFlags {
+interface Flags extends LinkFlags, CarrierFlags {
   port?: string[];
   address?: Ipv4Pair[];
   address6?: Ipv6Address[];
@@ -63,12 +64,13 @@ function perLink<T>(values: T[] | undefined, option: string, links: number): T[]
   return values ?? [];
 }
 
-async function stationsFor(flags: Flags): Promise<StationOptions[]> {
+async function stationsFor(flags: Flags, isPaced: boolean): Promise<StationOptions[]> {
   const { port: ports = [], lines = 1 } = flags;
-  if (ports.length === 0) throw new InputError("gateway needs --port PATH");
+  const isNetwork = usesNetwork(flags);
+  if (ports.length === 0 && !isNetwork) throw new InputError("gateway needs --port PATH");
   if (flags.compress === "lla") throw new InputError("--compress lla needs a slotted channel; on a port, use rohc");
   if (ports.length % lines !== 0) throw new InputError(`--lines ${lines} needs ${lines} --port options for each link`);
-  const count = ports.length / lines;
+  const count = isNetwork ? 1 : ports.length / lines;
   const addresses = perLink(flags.address, "--address", count);
   const addresses6 = perLink(flags.address6, "--address6", count);
   const names = perLink(flags.interface, "--interface", count);
@@ -83,11 +85,18 @@ async function stationsFor(flags: Flags): Promise<StationOptions[]> {
   return Array.from({ length: count }, (_, index) => ({
     interface: names[index] ?? "tl%d",
     address6: addresses6[index],
-    channel: serialChannel(ports.slice(index * lines, (index + 1) * lines), serial, {
-      core,
-      credentials,
-      settings: { ...addresses[index], ...settings },
-    }),
+    channel: isNetwork
+      ? networkChannel(flags, {
+          core,
+          credentials,
+          settings: { ...addresses[0], ...settings },
+          baud: isPaced ? baud : undefined,
+        })
+      : serialChannel(ports.slice(index * lines, (index + 1) * lines), serial, {
+          core,
+          credentials,
+          settings: { ...addresses[index], ...settings },
+        }),
   }));
 }
 
@@ -100,7 +109,8 @@ async function serve(flags: Flags, command: Command): Promise<void> {
     for (const signal of SIGNALS) process.once(signal, resolve);
   });
   try {
-    for (const options of await stationsFor(flags)) stations.push(await Station.open(options, counters.note));
+    for (const options of await stationsFor(flags, command.getOptionValueSource("baud") === "cli"))
+      stations.push(await Station.open(options, counters.note));
     counters.start();
     await Promise.race([stopped, ...stations.map((station) => station.run())]);
   } finally {
@@ -112,18 +122,18 @@ async function serve(flags: Flags, command: Command): Promise<void> {
 export function addGateway(program: Command): void {
   const command = program
     .command("gateway")
-    .description("join serial links to TUN interfaces on Linux, until interrupted")
+    .description("join serial links, an L2TP tunnel or a pseudowire to TUN interfaces on Linux, until interrupted")
     .option("--port <path>", "a serial port; may be repeated", repeated(String))
     .option("--address <local:peer>", "IPv4 addresses, once for each link (default: ask the peer)", repeated(ipv4Pair))
     .option("--address6 <address/length>", "an IPv6 address beside the link-local one", repeated(ipv6Address))
     .option("--interface <name>", "once for each link (default: tl0, tl1 and so on)", repeated(interfaceName))
     .option("--chat <file>", "a chat(8) script that dials a modem")
-    .option("--secrets <file>", "lines of KEY = VALUE: name, secret, peerName, peerSecret")
+    .option("--secrets <file>", "lines of KEY = VALUE: name, secret, peerName, peerSecret, tunnelSecret, hostName")
     .addOption(new Option("--auth <method>", "how the peer proves peerSecret (default: chap)").choices(["pap", "chap"]))
     .option("--rtscts", "use hardware flow control")
     .option("--wait", "wait for a port that is absent at the start")
     .option("--interval <seconds>", "between counters that are not on a terminal", numberIn(0.1, 86400, false), 10)
     .addHelpText("after", "\nExample:\n  sudo thinlink gateway --port /dev/ttyUSB0 --address 10.0.0.1:10.0.0.2");
-  addLinkOptions(command).action(serve);
+  addLinkOptions(addCarrierOptions(command, interfaceName)).action(serve);
   for (const option of command.options) option.hidden ||= SIMULATED.includes(option.attributeName());
 }

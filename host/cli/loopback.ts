@@ -99,7 +99,12 @@ export function addLoopback(program: Command): void {
     const secret = randomBytes(SECRET_BYTES);
     const options = {
       settings: { requireAuth: flags.auth && { pap: Auth.Pap, chap: Auth.Chap }[flags.auth], ...linkSettings(flags) },
-      credentials: flags.auth && { name: "thinlink", secret, peerSecret: secret },
+      credentials: flags.auth && {
+        name: "thinlink",
+        secret,
+        peerSecret: secret,
+        tunnelSecret: flags.carrier?.startsWith("l2tp") ? secret : undefined,
+      },
       labels: flags.labels,
       out: flags.out,
       trace: flags.trace,

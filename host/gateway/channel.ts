@@ -9,6 +9,8 @@ export interface Channel {
   readonly link: PacketLink;
   readonly bytesPerSecond: number;
   lineBytes(): { sent: number; received: number };
+  /** Why the link is not up, where the channel knows better than the hints for a serial line. */
+  diagnosis?(): string | undefined;
   /** Takes hold of the ports or sockets. Throws an InputError if it cannot. */
   open(): Promise<void>;
   /** Carries the link until `stop`. */

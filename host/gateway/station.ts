@@ -121,14 +121,15 @@ export class Station {
   private diagnose(): void {
     const { endpoint, isUp } = this.channel.link;
     const { sent, received } = this.channel.lineBytes();
-    if (isUp || sent === 0) return;
+    if (isUp || (sent === 0 && !this.channel.diagnosis)) return;
     const hints: [boolean, string][] = [
       [endpoint.status(Status.LoopedBack) !== 0, "the line returns our own frames; a modem needs --chat"],
       [endpoint.counter(Counter.AuthFailures) > 0, "authentication failed; check --secrets at both ends"],
       [received === 0, "the peer is silent; check the cable and that it runs"],
       [endpoint.status(Status.Phase) === Phase.Establish && this.ups === 0, "no agreement; check --baud and --secrets"],
     ];
-    const diagnosis = hints.find(([applies]) => applies)?.[1] ?? "";
+    const diagnosis =
+      (this.channel.diagnosis ? this.channel.diagnosis() : hints.find(([applies]) => applies)?.[1]) ?? "";
     if (diagnosis && diagnosis !== this.diagnosis) this.note(`${this.tun.name}: ${diagnosis}`);
     this.diagnosis = diagnosis || this.diagnosis;
   }

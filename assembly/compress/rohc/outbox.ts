@@ -2,7 +2,7 @@
 import { Counter } from "../../abi";
 import { Frame } from "../../base/frame";
 import { count } from "../../base/report";
-import { HAS_ROHC, ROHC_CONTEXTS } from "../../config";
+import { HAS_CARRIERS, HAS_ROHC, ROHC_CONTEXTS } from "../../config";
 import { Channel } from "./channel";
 import { AckType, FEEDBACK_BYTES, Feedback, writeFeedback } from "./formats/feedback";
 import { HIGHEST_SMALL_CID, protocolFor } from "./framework";
@@ -16,6 +16,12 @@ let waiting: u32 = 0;
 /** A packet has left since the oldest entry came, and did not take it. */
 let wasPassedOver: bool = false;
 
+/** A late packet causes no feedback (RFC 4224 section 6.1.2.1): what it posts goes nowhere. */
+export namespace Muting {
+  export let isOn: bool = false;
+}
+const unheard: usize = HAS_ROHC && HAS_CARRIERS ? memory.data(ENTRY_BYTES, 4) : 0;
+
 function entryAt(index: u32): Feedback {
   return changetype<Feedback>(entries + index * ENTRY_BYTES);
 }
@@ -26,6 +32,7 @@ export function emptyOutbox(): void {
 
 /** A CID has one entry, since newer feedback says all that older did. If none is free, the last gives way. */
 export function postFeedback(cid: u32, ackType: AckType): Feedback {
+  if (HAS_CARRIERS && Muting.isOn) return changetype<Feedback>(unheard);
   let index: u32 = 0;
   while (index < waiting && entryAt(index).cid != cid) index++;
   index = min(index, CAPACITY - 1);
@@ -39,6 +46,7 @@ export function postFeedback(cid: u32, ackType: AckType): Feedback {
 
 /** Gives the feedback that waits for a CID the TCP profile's format. A STATIC-NACK stays one. */
 export function recastAsTcp(cid: u32, ackType: AckType): void {
+  if (HAS_CARRIERS && Muting.isOn) return;
   for (let index: u32 = 0; index < waiting; index++) {
     const feedback = entryAt(index);
     if (feedback.cid != cid) continue;

@@ -5,7 +5,7 @@ import { Clock } from "../../../base/clock";
 import { Reader } from "../../../base/cursor";
 import { count, drop } from "../../../base/report";
 import { setting } from "../../../base/settings";
-import { HAS_ROHC_TCP, ROHC_CONTEXTS } from "../../../config";
+import { HAS_CARRIERS, HAS_ROHC_TCP, ROHC_CONTEXTS } from "../../../config";
 import { Channel } from "../channel";
 import {
   AckType,
@@ -35,6 +35,8 @@ export function resendContext(context: Context): void {
 function takeModeRequest(context: Context): void {
   const flow = context.flow;
   if (feedback.mode == 0 || feedback.mode == flow.mode || context.isChangingMode) return;
+  // RFC 4224 section 5.2.4: a late R-mode packet can be rebuilt wrongly, and no CRC would tell.
+  if (HAS_CARRIERS && feedback.mode == RohcMode.Reliable && setting(Setting.PathReorderMs) != 0) return;
   if (!feedback.has(OptionType.Crc)) return;
   // Section 5.6.2: U-mode and O-mode share their formats, so this change needs no handshake.
   const isImmediate = flow.mode == RohcMode.Unidirectional && feedback.mode == RohcMode.Optimistic;

@@ -36,6 +36,7 @@ import { restoreTcpCompressed } from "../tcp/decompressor/compressed";
 import { refuseTcp } from "../tcp/decompressor/outcome";
 import { restoreCompressed } from "./compressed";
 import { CONTEXT_BYTES, Context, contextAt, State } from "./context";
+import { HAS_LATE, Late } from "./late";
 import { restoreIr, restoreIrDyn } from "./refresh";
 import { refuse } from "./replies";
 import { copyForReversal, endRelease, forgetHeldPackets, holdRefusedPacket, reverse } from "./reverse";
@@ -48,6 +49,7 @@ export function startDecompressor(): void {
     memory.fill(changetype<usize>(context), 0, CONTEXT_BYTES);
     context.cid = u16(cid);
   }
+  if (HAS_LATE) Late.forget();
   if (HAS_SEGMENTS) abortReassembly();
   if (HAS_REVERSE) forgetHeldPackets();
   if (HAS_LLA) noteAssistedPacket();
@@ -94,6 +96,19 @@ function restoreHeader(context: Context): i32 {
   return context.flow.profile == Profile.Uncompressed ? restoreNormal() : restoreCompressed(context, first);
 }
 
+/** On a path that reorders, a packet may be one that its context has passed over. */
+function restoreInAnyOrder(context: Context): i32 {
+  Late.prepare(context);
+  for (let attempt: u32 = 0; attempt < Late.ATTEMPTS; attempt++) {
+    if (!Late.begin(context, attempt)) continue;
+    const late = restoreHeader(context);
+    if (Late.end(context, attempt, late)) return late;
+  }
+  const result = restoreHeader(context);
+  if (result > 0) Late.noteGap(context);
+  return result;
+}
+
 /** A context synchronization packet may hold the IR header that starts its context. */
 function isSynchronization(context: Context): bool {
   return (
@@ -117,6 +132,7 @@ function restoreForward(largeCids: bool): i32 {
   const context = contextAt(Start.cid);
   if (HAS_LLA && Start.first == CCP && isAssisted(context)) return checkContext(context);
   if (HAS_LLA && isSynchronization(context)) return restoreSynchronization();
+  if (HAS_LATE && Late.isExpected()) return restoreInAnyOrder(context);
   const result = restoreHeader(context);
   if (HAS_REVERSE && result < 0) holdRefusedPacket();
   if (HAS_REVERSE && result > 0 && context.flow.profile != Profile.Uncompressed && !isTcp(context)) {

@@ -35,7 +35,7 @@ export class Receiver {
 }
 
 export const NO_RECEIVER = changetype<Receiver>(0);
-const RECEIVER_BYTES: u32 = offsetof<Receiver>() + FLOW_BYTES + TABLE_BYTES;
+export const RECEIVER_BYTES: u32 = offsetof<Receiver>() + FLOW_BYTES + TABLE_BYTES;
 const receivers: usize = HAS_ROHC_TCP ? memory.data(ROHC_TCP_FLOWS * RECEIVER_BYTES, 4) : 0;
 /** Every packet is read into this flow, which replaces the context's only once it is verified. */
 export const DRAFT: usize = HAS_ROHC_TCP ? memory.data(FLOW_BYTES + DRAFT_SPARE_BYTES, 4) : 0;
