@@ -199,7 +199,14 @@ describe("a TCPHC context", () => {
         if (isOver[0] && isOver[1]) connections.splice(connections.indexOf(connection), 1);
         const flags = next[side] < 0 ? SYN | (next[1 - side] < 0 ? 0 : ACK) : ACK | (dice.chance(0.05) ? FIN : 0);
         const back = flags === ACK && dice.chance(0.1) ? dice.below(Math.max(1, next[side])) : 0;
-        const fields = { port, flags, seq: next[side] - back, ack: next[1 - side], size: dice.below(150) };
+        const fields = {
+          port,
+          flags,
+          seq: next[side] - back,
+          ack: next[1 - side],
+          window: dice.pick(700, 1000, 1000, 1001),
+          size: dice.below(150),
+        };
         if (isOver[side]) Object.assign(fields, { flags: ACK, size: 0 });
         isOver[side] ||= fields.flags & FIN;
         next[side] = Math.max(next[side], fields.seq + fields.size + (fields.flags & (SYN | FIN) ? 1 : 0));
@@ -249,6 +256,14 @@ describe("TCPHC after a loss", () => {
     const pair = opened(DRAFT);
     pair.lose(1, { ack: 0x100, window: 1000 - 0x100 });
     for (let seq = 0; seq < 20; seq++) assert.ok(!pair.arrives(1, { seq, ack: 0x100, window: 1000 - 0x100 }));
+  });
+
+  test("is not fooled by a segment that such a fall overtakes", () => {
+    const pair = opened();
+    for (let count = 0; count < 3; count++) pair.pass(1, { window: 0x4e8 });
+    const late = pair.lose(1, { window: 0x4e8, flags: ACK | PSH });
+    pair.pass(1, { ack: 0x100, window: 0x3e8 });
+    assert.deepEqual([pair.nodes[0].hear(...late), pair.nodes[0].drops], [[], { tcphcNoContext: 1 }]);
   });
 
   test("recovers when one end has restarted", () => {

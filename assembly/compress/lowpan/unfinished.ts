@@ -17,7 +17,8 @@ export class Unfinished {
   ip: u16;
   routing: u16;
   header: u16;
-  cid: u16;
+  /** TCPHC's: the CID of a full header, or the first two octets of a compressed one. */
+  code: u16;
 
   clear(): void {
     memory.fill(changetype<usize>(this), 0, offsetof<Unfinished>());

@@ -23,10 +23,6 @@ import {
 } from "./contexts";
 import { Bytes, Compressed, Fields, FULL_HEADER, writeCid } from "./format";
 
-/**
- * The checksum cannot see a stale window that is too high by as much as a stale acknowledgment is too
- * low, and TCP moves them in just that way. So a byte of the window that falls is sent this many times.
- */
 const WINDOW_GUARD: u8 = 8;
 
 const fields = changetype<Fields>(HAS_TCPHC ? memory.data(offsetof<Fields>(), 4) : usize(0));
@@ -78,16 +74,7 @@ function bytesToSend(): u32 {
   let bytes = changed;
   if (repeats > 1 || flow.setbacks != 0) bytes |= flow.changed;
   if (repeats > 2) bytes |= flow.changedBefore;
-  return flow.windowGuard != 0 ? bytes | (u32(flow.fallenBytes) << Bytes.WINDOW) : bytes;
-}
-
-function guardWindow(): void {
-  const fallen = u32((fields.window & 0xff) < (flow.window & 0xff)) | (u32(fields.window >> 8 < flow.window >> 8) << 1);
-  if (flow.windowGuard != 0) flow.windowGuard--;
-  if (flow.windowGuard == 0) flow.fallenBytes = 0;
-  if (fallen == 0) return;
-  flow.fallenBytes |= u8(fallen);
-  flow.windowGuard = WINDOW_GUARD;
+  return bytes | (u32(flow.fallenBytes) << Bytes.WINDOW);
 }
 
 export namespace TcphcSender {
@@ -132,7 +119,7 @@ export namespace TcphcSender {
     flow.owed = u8(Owed.Nothing);
     flow.isDeclined = false;
     if (!flow.hasReference || hasBeenSilent(flow)) flow.awaitsPeer = isCrowded();
-    guardWindow();
+    flow.guardWindow(segment, WINDOW_GUARD);
     flow.advance(segment, segmentSize);
   }
 }

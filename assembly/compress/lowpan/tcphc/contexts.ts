@@ -39,7 +39,7 @@ export class Flow extends Fields {
   /** The sender's: the Bytes that changed in the last segment, and in the one before it. */
   changed: u32;
   changedBefore: u32;
-  sinceFull: u32;
+  sinceFull: u16;
   cid: u16;
   isSecond: bool;
   hasReference: bool;
@@ -52,9 +52,11 @@ export class Flow extends Fields {
   /** The sender's: retransmissions in a row. The receiver's: headers in a row that failed the checksum. */
   setbacks: u8;
   answersInFull: bool;
-  /** The sender's: segments that must still carry `fallenBytes` of the window. */
+  /** The receiver's: the peer has been seen to repeat bytes of its window. */
+  guardsWindow: bool;
+  /** Segments that must still carry `fallenBytes` of the window. */
   windowGuard: u8;
-  fallenBytes: u8;
+  fallenBytes: u16;
 
   get source(): usize {
     return changetype<usize>(this) + offsetof<Flow>();
@@ -100,6 +102,19 @@ export class Flow extends Fields {
   isReopenedBy(header: usize): bool {
     if (!(load8(header + Tcp.FLAGS) & Tcp.SYN)) return false;
     return this.isClosed || (this.hasReference && Tcp.sequence(header) != this.sequence);
+  }
+
+  /**
+   * The checksum cannot see a window that is too high by as much as the acknowledgment is too low, and
+   * TCP moves them in just that way. So a byte of the window that falls is in the next `segments` too.
+   */
+  guardWindow(header: usize, segments: u8): void {
+    const isLowLess = load8(header + Tcp.WINDOW + 1) < (this.window & 0xff);
+    const isHighLess = load8(header + Tcp.WINDOW) < this.window >> 8;
+    if (this.windowGuard != 0) this.windowGuard--;
+    if (this.windowGuard == 0) this.fallenBytes = 0;
+    if (isLowLess || isHighLess) this.windowGuard = segments;
+    this.fallenBytes |= u16(isLowLess) | (u16(isHighLess) << 1);
   }
 
   /** Makes a segment of `size` bytes the reference, and follows the connection to its end. */

@@ -3,6 +3,7 @@
 // The draft has no feedback, so the headers going the other way serve: a receiver that is out of step
 // sends a full header that it did not need to, and that is answered with one that stands alone.
 import { Counter, Result, Setting } from "../../../abi";
+import { load16 } from "../../../base/bytes";
 import { Reader, Writer } from "../../../base/cursor";
 import { drop } from "../../../base/report";
 import { setting } from "../../../base/settings";
@@ -22,10 +23,12 @@ import {
   restart,
   shareCid,
 } from "./contexts";
-import { Compressed, FULL_HEADER, readCid } from "./format";
+import { Compressed, FULL_HEADER, readCid, windowChanges } from "./format";
 
 /** After this many wrong headers in a row, a reference is not tried again: the next might pass by chance. */
 const MOST_FAILURES: u8 = 3;
+/** Half of the sender's guard, since the fall may have been in a segment that was lost. */
+const WINDOW_WATCH: u8 = 4;
 
 function refuse(ip: usize): Result {
   refreshBetween(ip + DESTINATION, ip + SOURCE);
@@ -39,6 +42,19 @@ function refuse(ip: usize): Result {
 function answerFull(ours: Flow): void {
   ours.owe(ours.answersInFull ? Owed.Full : Owed.MostlyCompressed);
   ours.answersInFull = !ours.answersInFull;
+}
+
+/**
+ * A peer that guards its window would have sent a byte that has just fallen, so a header without it
+ * was overtaken, and may have passed the checksum wrongly. The draft's own compressor does not guard.
+ */
+function predatesFall(flow: Flow, header: usize, encoding: u32): bool {
+  const sent = Compressed.windowBytes(encoding);
+  const isMissing = (flow.fallenBytes & ~sent) != 0;
+  const isLate = isMissing && flow.guardsWindow;
+  if (isMissing) flow.guardsWindow = false;
+  else if (sent & ~windowChanges(load16(header + Tcp.WINDOW), flow.window)) flow.guardsWindow = true;
+  return isLate;
 }
 
 function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
@@ -67,11 +83,12 @@ export namespace TcphcReceiver {
   export function read(octet: u32, ip: usize, rest: Unfinished): Result {
     if (!Compressed.isOctet(octet)) {
       rest.transport = Transport.FullTcp;
-      rest.cid = u16(readCid(octet != FULL_HEADER));
+      rest.code = u16(readCid(octet != FULL_HEADER));
       if (!Tcp.isWhole(Reader.at, Reader.left())) Reader.fail();
       return Result.Ok;
     }
     const encoding = (octet << 8) | Reader.read8();
+    rest.code = u16(encoding);
     const flow = flowByCid(ip + SOURCE, ip + DESTINATION, readCid(Compressed.hasLongCid(encoding)));
     if (Reader.failed) return Result.Ok;
     if (!flow) return refuse(ip);
@@ -95,14 +112,18 @@ export namespace TcphcReceiver {
       }
       return drop(Counter.DropTcphcBadChecksum);
     }
-    const flow = rest.transport == Transport.FullTcp ? acceptFull(ip, header, rest.cid) : flowByPorts(ip, header);
+    const flow = rest.transport == Transport.FullTcp ? acceptFull(ip, header, rest.code) : flowByPorts(ip, header);
     if (!flow) return Result.Ok;
     flow.reverse.isDeclined = rest.transport == Transport.RegularTcp;
     if (flow.reverse.isDeclined) return Result.Ok;
+    const isRelative = rest.transport == Transport.CompressedTcp;
+    if (isRelative && predatesFall(flow, header, rest.code)) return drop(Counter.DropTcphcNoContext);
     // The peer would not repeat itself if it had understood our acknowledgments.
     if (flow.isRetransmission(header)) flow.reverse.owe(Owed.MostlyCompressed);
     flow.setbacks = 0;
-    if (rest.transport != Transport.CompressedTcp || !flow.isOvertaken(header)) flow.advance(header, size);
+    if (isRelative && flow.isOvertaken(header)) return Result.Ok;
+    flow.guardWindow(header, WINDOW_WATCH);
+    flow.advance(header, size);
     return Result.Ok;
   }
 }

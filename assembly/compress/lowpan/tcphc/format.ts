@@ -44,6 +44,11 @@ function lowBytesTo(a: u32, b: u32): u32 {
   return 15 >> (clz(a ^ b) >> 3);
 }
 
+/** The bytes that differ, as the W field names them. */
+export function windowChanges(a: u32, b: u32): u32 {
+  return u32(((a ^ b) & 0xff) != 0) | (u32((a ^ b) > 0xff) << 1);
+}
+
 /** The dynamic fields of a segment. Without a timestamp option, both of its values are 0. */
 @unmanaged
 export class Fields {
@@ -64,13 +69,12 @@ export class Fields {
 
   /** The Bytes that a receiver who holds `other` needs. */
   changesFrom(other: Fields): u32 {
-    const window = this.window ^ other.window;
     return (
       (lowBytesTo(this.sequence, other.sequence) << Bytes.SEQUENCE) |
       (lowBytesTo(this.acknowledgment, other.acknowledgment) << Bytes.ACKNOWLEDGMENT) |
       (lowBytesTo(this.echo, other.echo) << Bytes.ECHO) |
       (lowBytesTo(this.value, other.value) << Bytes.VALUE) |
-      ((u32((window & 0xff) != 0) | (u32(window > 0xff) << 1)) << Bytes.WINDOW)
+      (windowChanges(this.window, other.window) << Bytes.WINDOW)
     );
   }
 }
@@ -145,6 +149,10 @@ export namespace Compressed {
     return (encoding & LONG_CID) != 0;
   }
 
+  export function windowBytes(encoding: u32): u32 {
+    return (encoding >> WINDOW_SHIFT) & 3;
+  }
+
   /** Whether the format can rebuild this header exactly. */
   export function holds(header: usize): bool {
     return (
@@ -200,7 +208,7 @@ export namespace Compressed {
     store32(header + Tcp.SEQUENCE, readSome(reference.sequence, numberBytes(encoding >> SEQUENCE_SHIFT)));
     const acknowledgment = readSome(reference.acknowledgment, numberBytes(encoding >> ACKNOWLEDGMENT_SHIFT));
     store32(header + Tcp.ACKNOWLEDGMENT, acknowledgment);
-    store16(header + Tcp.WINDOW, readSome(reference.window, (encoding >> WINDOW_SHIFT) & 3));
+    store16(header + Tcp.WINDOW, readSome(reference.window, windowBytes(encoding)));
     store32(header + Tcp.CHECKSUM, Reader.read16() << 16);
     isRelative = ((encoding >> WINDOW_SHIFT) & 0x3f) != 0x3f;
     if (encoding & TIMESTAMP) {
