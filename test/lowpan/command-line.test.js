@@ -4,6 +4,7 @@ import { describe, test } from "node:test";
 import { LinkType } from "../../dist/host/capture/link-layers.js";
 import { Carrier, compressCapture, decompressCapture, loadCore, loopback } from "../../dist/host/index.js";
 import { readIp, sample, scratch, thinlink, writeCapture } from "../support/files.js";
+import { needsCortexM } from "../support/needs.js";
 import { callPacket, crc, hex, join, udp } from "../support/packets.js";
 import { counting, fragment, frame, ip6, Node, withFcs } from "./radio.js";
 
@@ -40,6 +41,22 @@ describe("loopback over 802.15.4", () => {
       assert.equal(packets.wrong, 0);
       assert.ok(packets.delivered > 0.85 * packets.sent);
     }
+  });
+
+  test("passes through the emulated micro:bit in preset lowpan", needsCortexM(), () => {
+    const path = writeCapture([...readIp(sample("mqtt-v6")).slice(0, 150), ...timed([sized(1280)])]);
+    const { json } = thinlink(
+      "loopback",
+      path,
+      "--board",
+      "microbit",
+      "--preset",
+      "lowpan",
+      "--tcphc",
+      ...CONTEXT,
+      "--json",
+    );
+    assert.deepEqual(json.packets, { sent: 151, delivered: 151, lost: 0, wrong: 0, skipped: 0 });
   });
 
   test("writes a trace that decompress reads", () => {

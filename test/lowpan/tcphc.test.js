@@ -171,6 +171,21 @@ describe("a TCPHC context", () => {
     assert.match(pair.pass(0, { seq: -8999, ack: 2 ** 31 + 1 }), /^c7/);
   });
 
+  test("is kept apart for each neighbour of a router", () => {
+    const [client, router, server] = [0, 1, 2].map(() => new Node({ tcphc: 1 }));
+    for (let round = 0; round < 20; round++) {
+      for (const [side, from, to] of [
+        [0, client, server],
+        [1, server, client],
+      ]) {
+        const burst = [0, 1, 2].map((n) => segment(side, { seq: (3 * round + n) * 90, ack: round * 270, size: 90 }));
+        const passed = router.hear(...burst.flatMap((packet) => from.frames(packet)));
+        assert.deepEqual(to.hear(...passed.flatMap((packet) => router.frames(packet))), burst);
+      }
+    }
+    assert.ok(router.counter(Counter.TcphcCompressed) > 110);
+  });
+
   test("is not opened when the peer has no room", async () => {
     const pair = new Pair();
     pair.nodes[1] = new Node({ tcphc: 1 }, await loadCore("lowpan"));

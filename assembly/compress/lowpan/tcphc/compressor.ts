@@ -11,13 +11,11 @@ import {
   assignCid,
   Flow,
   flowByCid,
-  flowByPorts,
+  flowOf,
   isCrowded,
   isTrackable,
   NO_CID,
   Owed,
-  openConnection,
-  restart,
   shareCid,
   smallestFreeCid,
 } from "./contexts";
@@ -39,13 +37,6 @@ function hasBeenSilent(flow: Flow): bool {
   return Clock.now - flow.usedAt > setting(Setting.TcphcIdleMs) / 2;
 }
 
-function flowFor(ip: usize, header: usize): Flow | null {
-  const known = flowByPorts(ip, header);
-  if (!known) return openConnection(ip, header);
-  if (known.isReopenedBy(header)) return restart(known, ip, header);
-  return known.isClosed || (known.isDeclined && !hasBeenSilent(known)) ? null : known;
-}
-
 function chooseCid(header: usize): void {
   const opens = (load8(header + Tcp.FLAGS) & (Tcp.SYN | Tcp.ACK)) == Tcp.SYN;
   if (opens && setting(Setting.TcphcEdgeRouter)) return;
@@ -53,7 +44,7 @@ function chooseCid(header: usize): void {
   if (shareCid(flow)) return;
   assignCid(flow, smallestFreeCid(flow));
   // The CID's last connection may have segments on their way here, so it is taken only for an edge router's SYN.
-  const isUnclaimed = flowByCid(flow.reverse.source, flow.source, flow.cid) == null;
+  const isUnclaimed = flowByCid(flow.reverse.source, flow.source, flow.cid, flow.reverse.isSent) == null;
   if (flow.reverse.cid == NO_CID && (isUnclaimed || flow.reverse.hasReference)) shareCid(flow.reverse);
 }
 
@@ -82,8 +73,8 @@ export namespace TcphcSender {
   export function plan(ip: usize, header: usize, size: u32): bool {
     // The far end checks what it rebuilds against the checksum, so a wrong one could never pass.
     if (!setting(Setting.Tcphc) || !isTrackable(ip, header, size)) return false;
-    const found = flowFor(ip, header);
-    if (!found) return false;
+    const found = flowOf(ip, header, true);
+    if (!found || found.isClosed || (found.isDeclined && !hasBeenSilent(found))) return false;
     flow = found;
     segment = header;
     segmentSize = size;

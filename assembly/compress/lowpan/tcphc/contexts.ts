@@ -1,5 +1,6 @@
 // TCPHC's contexts (draft-aayadi-6lowpan-tcphc-01 section 2.2): one a connection, with a Flow for
 // each direction. Both directions share a CID, unless both ends chose one before hearing the other.
+// A router that passes a connection on has two contexts for it, one for each neighbour.
 import { Setting } from "../../../abi";
 import { equalBytes, load8, load32 } from "../../../base/bytes";
 import { Clock } from "../../../base/clock";
@@ -42,6 +43,8 @@ export class Flow extends Fields {
   sinceFull: u16;
   cid: u16;
   isSecond: bool;
+  /** We send it, and do not receive it. */
+  isSent: bool;
   hasReference: bool;
   /** Headers stay full until one of the peer's shows that it has the context. */
   awaitsPeer: bool;
@@ -56,7 +59,7 @@ export class Flow extends Fields {
   guardsWindow: bool;
   /** Segments that must still carry `fallenBytes` of the window. */
   windowGuard: u8;
-  fallenBytes: u16;
+  fallenBytes: u8;
 
   get source(): usize {
     return changetype<usize>(this) + offsetof<Flow>();
@@ -114,7 +117,7 @@ export class Flow extends Fields {
     if (this.windowGuard != 0) this.windowGuard--;
     if (this.windowGuard == 0) this.fallenBytes = 0;
     if (isLowLess || isHighLess) this.windowGuard = segments;
-    this.fallenBytes |= u16(isLowLess) | (u16(isHighLess) << 1);
+    this.fallenBytes |= u8(isLowLess) | (u8(isHighLess) << 1);
   }
 
   /** Makes a segment of `size` bytes the reference, and follows the connection to its end. */
@@ -156,19 +159,34 @@ export function forgetConnections(): void {
   flowCount = 0;
 }
 
-export function flowByPorts(ip: usize, header: usize): Flow | null {
+export function flowByPorts(ip: usize, header: usize, isSent: bool): Flow | null {
   const ports = load32(header + Tcp.PORTS);
   for (let index: u32 = 0; index < flowCount; index++) {
     const flow = flowAt(index);
-    if (flow.ports == ports && flow.joins(ip + SOURCE, ip + DESTINATION)) return flow;
+    if (flow.ports == ports && flow.isSent == isSent && flow.joins(ip + SOURCE, ip + DESTINATION)) return flow;
   }
   return null;
 }
 
-export function flowByCid(source: usize, destination: usize, cid: u32): Flow | null {
+/**
+ * A segment's flow, made if need be and if there is room. A node that writes or reads a whole capture
+ * has both directions on one side, so a flow that the other side has never used is taken over.
+ */
+export function flowOf(ip: usize, header: usize, isSent: bool): Flow | null {
+  let flow = flowByPorts(ip, header, isSent);
+  if (!flow) {
+    flow = flowByPorts(ip, header, !isSent);
+    if (!flow || flow.hasReference) return openConnection(ip, header, isSent);
+    flow.isSent = isSent;
+    flow.cid = u16(NO_CID);
+  }
+  return flow.isReopenedBy(header) ? restart(flow, ip, header, isSent) : flow;
+}
+
+export function flowByCid(source: usize, destination: usize, cid: u32, isSent: bool): Flow | null {
   for (let index: u32 = 0; index < flowCount && cid != NO_CID; index++) {
     const flow = flowAt(index);
-    if (flow.cid == cid && flow.joins(source, destination)) return flow;
+    if (flow.cid == cid && flow.isSent == isSent && flow.joins(source, destination)) return flow;
   }
   return null;
 }
@@ -182,7 +200,7 @@ export function refreshBetween(source: usize, destination: usize): void {
 
 /** Gives a flow a CID, and takes it from whichever flow between the same addresses had it. */
 export function assignCid(flow: Flow, cid: u32): void {
-  const holder = flowByCid(flow.source, flow.reverse.source, cid);
+  const holder = flowByCid(flow.source, flow.reverse.source, cid, flow.isSent);
   if (holder && holder != flow) {
     holder.cid = u16(NO_CID);
     holder.owe(Owed.Full);
@@ -192,7 +210,7 @@ export function assignCid(flow: Flow, cid: u32): void {
 
 /** Gives a flow its opposite's CID, unless a live connection has that in this direction. */
 export function shareCid(flow: Flow): bool {
-  const holder = flowByCid(flow.source, flow.reverse.source, flow.reverse.cid);
+  const holder = flowByCid(flow.source, flow.reverse.source, flow.reverse.cid, flow.isSent);
   if (flow.reverse.cid == NO_CID || (holder && holder != flow && !holder.isSpent)) return false;
   assignCid(flow, flow.reverse.cid);
   return true;
@@ -218,11 +236,13 @@ function hasAddress(flow: Flow, address: usize): bool {
 }
 
 /** Empties the context that a flow is part of, and makes that flow the segment's. */
-export function restart(flow: Flow, ip: usize, header: usize): Flow {
+function restart(flow: Flow, ip: usize, header: usize, isSent: bool): Flow {
   const first = flow.isSecond ? flow.reverse : flow;
   memory.fill(changetype<usize>(first), 0, 2 * FLOW_BYTES);
   const second = first.reverse;
   second.isSecond = true;
+  first.isSent = isSent;
+  second.isSent = !isSent;
   first.usedAt = second.usedAt = Clock.now;
   first.ports = load32(header + Tcp.PORTS);
   second.ports = rotl<u32>(first.ports, 16);
@@ -239,7 +259,7 @@ export function isCrowded(): bool {
 }
 
 /** A context for a new connection, if there is room. A live one is never displaced. */
-export function openConnection(ip: usize, header: usize): Flow | null {
+function openConnection(ip: usize, header: usize, isSent: bool): Flow | null {
   if (load8(header + Tcp.FLAGS) & Tcp.RST) return null;
   let oldest: Flow | null = null;
   for (let index: u32 = 0; index < flowCount; index += 2) {
@@ -251,7 +271,7 @@ export function openConnection(ip: usize, header: usize): Flow | null {
     oldest = flowAt(flowCount);
     flowCount += 2;
   }
-  return oldest ? restart(oldest, ip, header) : null;
+  return oldest ? restart(oldest, ip, header, isSent) : null;
 }
 
 /** A CID could not tell the two directions of a connection from an address to itself apart. */

@@ -15,12 +15,11 @@ import {
   Flow,
   flowByCid,
   flowByPorts,
+  flowOf,
   isTrackable,
   NO_CID,
   Owed,
-  openConnection,
   refreshBetween,
-  restart,
   shareCid,
 } from "./contexts";
 import { Compressed, FULL_HEADER, readCid, windowChanges } from "./format";
@@ -58,11 +57,9 @@ function predatesFall(flow: Flow, header: usize, encoding: u32): bool {
 }
 
 function acceptFull(ip: usize, header: usize, cid: u32): Flow | null {
-  let flow = flowByPorts(ip, header);
-  if (!flow) flow = openConnection(ip, header);
-  else if (flow.isReopenedBy(header)) flow = restart(flow, ip, header);
+  const flow = flowOf(ip, header, false);
   if (!flow) {
-    const former = flowByCid(ip + SOURCE, ip + DESTINATION, cid);
+    const former = flowByCid(ip + SOURCE, ip + DESTINATION, cid, false);
     if (former) former.cid = u16(NO_CID);
     return null;
   }
@@ -89,7 +86,7 @@ export namespace TcphcReceiver {
     }
     const encoding = (octet << 8) | Reader.read8();
     rest.code = u16(encoding);
-    const flow = flowByCid(ip + SOURCE, ip + DESTINATION, readCid(Compressed.hasLongCid(encoding)));
+    const flow = flowByCid(ip + SOURCE, ip + DESTINATION, readCid(Compressed.hasLongCid(encoding)), false);
     if (Reader.failed) return Result.Ok;
     if (!flow) return refuse(ip);
     Compressed.read(encoding, flow.ports, flow);
@@ -105,14 +102,15 @@ export namespace TcphcReceiver {
     if (!setting(Setting.Tcphc)) return Result.Ok;
     if (!isTrackable(ip, header, size)) {
       if (rest.transport < Transport.MostlyCompressedTcp) return Result.Ok;
-      const failed = flowByPorts(ip, header);
+      const failed = flowByPorts(ip, header, false);
       if (failed) {
         failed.setbacks++;
         failed.reverse.owe(Owed.Full);
       }
       return drop(Counter.DropTcphcBadChecksum);
     }
-    const flow = rest.transport == Transport.FullTcp ? acceptFull(ip, header, rest.code) : flowByPorts(ip, header);
+    const flow =
+      rest.transport == Transport.FullTcp ? acceptFull(ip, header, rest.code) : flowByPorts(ip, header, false);
     if (!flow) return Result.Ok;
     flow.reverse.isDeclined = rest.transport == Transport.RegularTcp;
     if (flow.reverse.isDeclined) return Result.Ok;
