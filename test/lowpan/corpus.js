@@ -55,6 +55,9 @@ export const CHAINED = [
 ].map((inner) => ip6({}, inner).build());
 
 export const TUNNELLED = [
+  // A link-local neighbour's identifier is always elided, so only an inner header has these two destination modes.
+  ip6({ to: "fe80::ff:fe00:9" }, datagram()),
+  ip6({ to: "fe80::1:2:3:4" }, datagram()),
   ip6({ from: "2001:db8::ff:fe00:1", to: "2001:db8::9" }, datagram()),
   header(0, RPL_OPTION, ip6({ from: "2001:db8:5::1", to: "2001:db8::ff:fe00:2" }, datagram(200))),
 ].map((inner) => ip6({}, inner).build());
