@@ -17,6 +17,13 @@ import { cidSize, FullHeader } from "./full-header";
 import { learn, plan } from "./policy";
 import { findSession, NO_SESSION, Session } from "./session";
 
+/**
+ * With no checksum, the decompressor takes a pause and a gap in sequence numbers for an outage. A stream
+ * that has both of its own starts afresh. On a slow line, a long packet makes its own pause.
+ */
+const LONG_PAUSE_MS: u32 = 100;
+const LONG_PACKET: u32 = 256;
+
 const draft = memory.data(HAS_KEYWORD ? HEADER_BYTES + 2 * offsetof<Fields>() : 1, HAS_KEYWORD ? 4 : 1);
 const now = changetype<Fields>(draft + HEADER_BYTES);
 /** Never written. */
@@ -66,7 +73,9 @@ function observe(session: Session, packet: usize, size: u32, headerSize: u32): v
     session.generation = (session.generation + 1) & u8(GENERATION_MASK);
     session.needsFull = true;
   }
-  if (session.needsFull) restart(session);
+  const maySeemLate = session.pause >= LONG_PAUSE_MS || size >= LONG_PACKET;
+  const skips = session.references != 0 && session.last.stepsTo(now.sequence) != 1;
+  if (session.needsFull || (skips && maySeemLate && checksum != Checksum.Right)) restart(session);
 }
 
 function writeCompressed(frame: Frame, session: Session): void {

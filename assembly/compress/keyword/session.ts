@@ -17,6 +17,8 @@ export class Session {
   stream: u32;
   usedAt: u32;
   lastUse: u32;
+  /** Milliseconds between the last two packets. */
+  pause: u32;
   /** By how much the last packet's timestamp and IP ID moved. */
   timestampStep: u32;
   idStep: u16;
@@ -81,6 +83,7 @@ export function refreshSessions(): void {
 }
 
 function touch(session: Session): Session {
+  session.pause = Clock.since(session.usedAt);
   session.usedAt = Clock.now;
   session.lastUse = uses;
   return session;
