@@ -45,6 +45,8 @@ export class Receiver {
   isEnhanced: bool;
   hasLargeCid: bool;
   isCountingFulls: bool;
+  /** The last packet seemed late, and failed its checksum. */
+  isInDoubt: bool;
 
   get header(): usize {
     return changetype<usize>(this) - STORED_BYTES;
@@ -81,7 +83,7 @@ export class Receiver {
 
 export const NO_RECEIVER = changetype<Receiver>(0);
 export const RECEIVER_COUNT: u32 = IPHC_TCP_CONTEXTS + IPHC_CONTEXTS;
-const STRIDE: u32 = STORED_BYTES + offsetof<Receiver>();
+const STRIDE: u32 = (STORED_BYTES + offsetof<Receiver>() + 3) & ~3;
 const table = memory.data(HAS_IPHC ? RECEIVER_COUNT * STRIDE : 1, HAS_IPHC ? 4 : 1);
 /** No context from here up has been touched. */
 let reach: u32 = 0;

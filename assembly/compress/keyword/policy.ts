@@ -10,7 +10,7 @@ import { REFERENCES, Session } from "./session";
 const NON_UPDATES: u32 = 20;
 /** The sequence numbers that the shortest header can tell apart. */
 const SHORT_RANGE: u32 = 64;
-/** Within a run of updates the sequence number moves by at most this, or the update is whole. */
+/** Within a run of updates the sequence number moves by at most this, or the rest of them are whole. */
 export const LONGEST_STEP: i32 = 4;
 const LONGEST_DELTA: u32 = 0xffffff;
 
@@ -112,7 +112,8 @@ function considerUpdates(session: Session, now: Fields): void {
 function planUpdate(session: Session, now: Fields): void {
   compare(session, now, true);
   const step = session.last.stepsTo(now.sequence);
-  if (session.sendsWhole || Content.timestampBits > 29 || step < 1 || step > LONGEST_STEP) sayEverything(session);
+  if (Content.timestampBits > 29 || step < 1 || step > LONGEST_STEP) session.sendsWhole = true;
+  if (session.sendsWhole) sayEverything(session);
   session.reference(session.references++).copy(now);
   if (--session.updatesOwed != 0) return;
   session.references -= session.outdated;

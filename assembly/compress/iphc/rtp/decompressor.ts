@@ -68,7 +68,7 @@ function advance(context: Receiver, sequence: u32, steps: i32, total: u32): void
   context.sequence = u8(sequence);
   context.deltaId = u16(Differences.id);
   context.delta = Differences.timestamp;
-  context.isCountingFulls = false;
+  context.isCountingFulls = context.isInDoubt = false;
   context.steadyIds = Differences.has & (Has.ID | Has.DELTA_ID) ? 0 : u8(min(i32(context.steadyIds) + steps, CYCLE));
   if (context.checksum != Checksum.Headers && (!canConfirm(context) || !(Differences.has & (Has.FIELDS | Has.ID)))) {
     watchPace(context);
@@ -96,7 +96,11 @@ export function restoreDifferential(isRtp: bool, hasLargeCid: bool, isLabelled: 
   if (steps < 0) {
     // A late packet leaves the context alone. No checksum covers its IP ID, which must not have jumped since.
     const knowsId = Chain.id == 0 || (Differences.has & Has.ID) != 0 || i32(context.steadyIds) >= -steps;
-    if (!knowsId || !isConfirmed(context, total)) return drop(Counter.DropIphcBadChecksum);
+    const wasInDoubt = context.isInDoubt;
+    context.isInDoubt = !isConfirmed(context, total);
+    // Two in a row were not late: they follow a loss of nearly a whole cycle.
+    if (wasInDoubt && context.isInDoubt) return invalidate(context, Counter.DropIphcBadChecksum);
+    if (!knowsId || context.isInDoubt) return drop(Counter.DropIphcBadChecksum);
   } else {
     if (!isConfirmed(context, total)) return invalidate(context, Counter.DropIphcBadChecksum);
     advance(context, flags & LINK_SEQUENCE, steps, total);
