@@ -7,9 +7,11 @@ import { readSecrets } from "../gateway/secrets.js";
 import { Station, type StationOptions } from "../gateway/station.js";
 import { Auth } from "../generated/abi.js";
 import { parseIpv4, parseIpv6 } from "../ip/address.js";
+import { stackOf } from "../ip/labels.js";
 import { readChatScript } from "../serial/chat-script.js";
 import { addCarrierOptions, type CarrierFlags, networkChannel, usesNetwork } from "./carriers.js";
 import { Counters } from "./counters.js";
+import { labelsOption } from "./labels.js";
 import { addLinkOptions, type LinkFlags, linkSettings, numberIn, presetOf } from "./options.js";
 
 interface Ipv4Pair {
@@ -85,6 +87,7 @@ async function stationsFor(flags: Flags, isPaced: boolean): Promise<StationOptio
   return Array.from({ length: count }, (_, index) => ({
     interface: names[index] ?? "tl%d",
     address6: addresses6[index],
+    stack: flags.labels && stackOf(flags.labels),
     channel: isNetwork
       ? networkChannel(flags, {
           core,
@@ -133,6 +136,7 @@ export function addGateway(program: Command): void {
     .option("--rtscts", "use hardware flow control")
     .option("--wait", "wait for a port that is absent at the start")
     .option("--interval <seconds>", "between counters that are not on a terminal", numberIn(0.1, 86400, false), 10)
+    .addOption(labelsOption())
     .addHelpText("after", "\nExample:\n  sudo thinlink gateway --port /dev/ttyUSB0 --address 10.0.0.1:10.0.0.2");
   addLinkOptions(addCarrierOptions(command, interfaceName)).action(serve);
   for (const option of command.options) option.hidden ||= SIMULATED.includes(option.attributeName());

@@ -174,6 +174,7 @@ export function linkSettings(flags: LinkFlags): Settings {
   return {
     carrier: carrier === undefined ? undefined : CARRIERS[carrier]?.id,
     schemes,
+    mpls: flags.labels && 1,
     iphcLargeCids: flags.largeCid && (schemes ?? 0) & (Scheme.Iphc | Scheme.Crtp | Scheme.Ecrtp) ? 1 : undefined,
     rohcMode: MODES[flags.rohcMode],
     mru: flags.mru,

@@ -27,6 +27,7 @@ export class Addresses {
     private readonly tun: Tun,
     private readonly core: Instance,
     private readonly ipv6: Ipv6Address | undefined,
+    private readonly labelBytes: number = 0,
   ) {
     this.setIpv4(core.setting(Setting.LocalAddress), core.setting(Setting.PeerAddress));
     try {
@@ -47,7 +48,7 @@ export class Addresses {
         warnings.push(`the kernel refuses the link's ${what} (${codeOf(error)})`);
       }
     };
-    attempt("MTU", () => this.tun.setMtu(status(Status.Mtu)));
+    attempt("MTU", () => this.tun.setMtu(status(Status.Mtu) - this.labelBytes));
     if (status(Status.Ipv4Open)) {
       attempt("IPv4 address", () => this.setIpv4(status(Status.LocalAddress), status(Status.PeerAddress)));
       if (this.ipv4 === "") warnings.push("neither end has IPv4 addresses to give; use --address LOCAL:PEER");

@@ -1,6 +1,8 @@
 // Moves packets between an interface and a link, and pushes back when the line is full.
+
 import type { Endpoint } from "../core/endpoint.js";
-import { Result, TrafficClass } from "../generated/abi.js";
+import { Result, Status, TrafficClass } from "../generated/abi.js";
+import { withoutLabels, withStack } from "../ip/labels.js";
 import type { Link } from "../link/link.js";
 import type { Tun } from "./tun.js";
 
@@ -56,6 +58,8 @@ export class Bridge {
     private readonly link: PacketLink,
     bytesPerSecond: number,
     onFailure: (error: unknown) => void,
+    /** MPLS labels to push, while the peer takes labelled packets. */
+    private readonly stack?: Uint8Array,
   ) {
     this.limit = Math.max(LEAST_HELD_BYTES, bytesPerSecond);
     tun.onReadable = (): void => {
@@ -78,7 +82,7 @@ export class Bridge {
   private deliver(packet: Uint8Array): void {
     this.traffic.packets.received++;
     this.traffic.bytes.received += packet.length;
-    if (!this.tun.write(packet)) this.traffic.dropped.kernel++;
+    if (!this.tun.write(withoutLabels(packet))) this.traffic.dropped.kernel++;
   }
 
   private get isFull(): boolean {
@@ -93,7 +97,7 @@ export class Bridge {
         this.fullSince = undefined;
         return;
       }
-      this.take(packet);
+      this.take(this.stack && this.link.endpoint.status(Status.MplsOpen) ? withStack(this.stack, packet) : packet);
     }
   }
 

@@ -12,6 +12,8 @@ export interface StationOptions {
   /** The interface's name; `%d` takes the first free number. */
   interface: string;
   address6?: Ipv6Address | undefined;
+  /** An MPLS label stack to push. */
+  stack?: Uint8Array | undefined;
 }
 
 export interface StationReport extends Traffic {
@@ -49,8 +51,8 @@ export class Station {
       fail = reject;
     });
     this.failed.catch(() => {});
-    this.addresses = new Addresses(tun, channel.link.endpoint, options.address6);
-    this.bridge = new Bridge(tun, channel.link, channel.bytesPerSecond, (error) => fail(error));
+    this.addresses = new Addresses(tun, channel.link.endpoint, options.address6, options.stack?.length);
+    this.bridge = new Bridge(tun, channel.link, channel.bytesPerSecond, (error) => fail(error), options.stack);
     channel.link.on("up", () => this.comeUp());
     channel.link.on("down", () => note(`${tun.name}: down`));
     this.timer = setInterval(() => this.diagnose(), DIAGNOSIS_MS);

@@ -1,9 +1,12 @@
 // Prefix elision (RFC 2686 section 6.2). Here a prefix is a one-octet protocol field, so that a
 // compact fragment header costs no more than the field that it replaces.
-import { Protocol } from "../../abi";
+
+import { Protocol, Setting } from "../../abi";
 import { load8, store8 } from "../../base/bytes";
 import { Writer } from "../../base/cursor";
-import { DESCRIBED_PREFIXES, HAS_FRAGMENTS } from "../../config";
+import { setting } from "../../base/settings";
+import { standIn } from "../../compress/commonest";
+import { DESCRIBED_PREFIXES, HAS_FRAGMENTS, HAS_ROUTER_SCHEMES } from "../../config";
 import { Option } from "../../wire/option";
 import { Compact } from "../suspend/compact";
 
@@ -21,7 +24,10 @@ const OWN = memory.data<u8>([
   0, u8(Protocol.RohcSmallCid), u8(Protocol.VjCompressed), u8(Protocol.Ipv4), u8(Protocol.Ipv6), u8(RARE), u8(RARER),
 ]);
 const OWN_COUNT: u32 = 14;
+const FIRST_WITH_PREFIX: u32 = 2;
 const peer = memory.data(HAS_FRAGMENTS ? CLASS_COUNT : 1);
+/** The schemes that were in use when we last asked. */
+let offeredFor: u32 = 0;
 
 export namespace Prefixes {
   export const OPTION: u32 = 26;
@@ -29,7 +35,9 @@ export namespace Prefixes {
 
   /** The protocol that we ask to be left out of a class, or 0. */
   export function ownOf(classNumber: u32): u32 {
-    return classNumber < OWN_COUNT ? load8(OWN + classNumber) : 0;
+    const protocol = classNumber < OWN_COUNT ? load8(OWN + classNumber) : 0;
+    // Wireshark 4.0 reads the first prefix as a length, and calls the packet malformed unless it is small.
+    return HAS_ROUTER_SCHEMES && classNumber != FIRST_WITH_PREFIX ? standIn(protocol, offeredFor) : protocol;
   }
 
   export function peerOf(classNumber: u32): u32 {
@@ -46,6 +54,7 @@ export namespace Prefixes {
 
   export function writeOption(classes: u32, isCompact: bool): void {
     const option = Writer.at;
+    if (HAS_ROUTER_SCHEMES) offeredFor = setting(Setting.Schemes);
     Option.begin(OPTION, 0);
     for (let number: u32 = 0; number < OWN_COUNT; number++) {
       if (ownOf(number) == 0 || !(number < classes || (isCompact && number >= Compact.WHOLE_CLASS))) continue;
