@@ -12,13 +12,17 @@ extern struct state {
   uint8_t was_opened;
   uint8_t is_open;
   uint8_t answers_ping;
+  /* It wraps. */
   uint8_t crashes;
+  /* Not 0 only while a blob is being started at boot, so one that hangs is then passed over. */
+  uint8_t slots_tried;
 } state;
 
 /* Starts the instance afresh, with default settings. */
 tl_result engine_restart(uint32_t seed);
 
-/* The most stack used since the last call. */
+/* The most stack used since the last call. Below this much, RAM is not the stack's. */
+#define MOST_STACK_BYTES 6144u
 uint32_t stack_peak(void);
 
 /* uart.c */

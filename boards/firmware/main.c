@@ -5,11 +5,8 @@
 #include "firmware.h"
 #include "service.h"
 
-#define CRASH_MARK 0x7c3a5e00u
-#define CRASH_MARK_BITS 0xfffffe00u
-#define CRASH_WAS_OPENED 0x100u
+#define CRASH_MARK 0x7c3a5e91u
 #define PAINT 0xa5c3e187u
-#define MOST_PAINTED_BYTES 16384u
 
 extern uint32_t data_start[], data_end[], data_image[], bss_start[], bss_end[];
 extern uint8_t stack_top[];
@@ -19,12 +16,17 @@ struct state state;
 struct clock firmware_clock;
 
 /* It outlasts the reset that follows a crash, and no other: a peer must not unlock uploads by crashing the board. */
-static uint32_t crash_note __attribute__((section(".noinit")));
+static volatile struct {
+  uint32_t mark;
+  uint8_t was_opened, crashes, slots_tried;
+} crash_note __attribute__((section(".noinit")));
 
 void firmware_crash(void) {
   cpu_mask();
-  *(volatile uint32_t *)&crash_note =
-      CRASH_MARK | (state.was_opened ? CRASH_WAS_OPENED : 0) | (state.crashes + (state.crashes < 255u));
+  crash_note.was_opened = state.was_opened;
+  crash_note.crashes = state.crashes + 1;
+  crash_note.slots_tried = state.slots_tried;
+  crash_note.mark = CRASH_MARK;
   board_reset();
 }
 
@@ -36,7 +38,7 @@ void TL_TRAP_HANDLER(tl_link *link) {
 #endif
 
 uint32_t stack_peak(void) {
-  const uintptr_t floor = (uintptr_t)stack_top - MOST_PAINTED_BYTES;
+  const uintptr_t floor = (uintptr_t)stack_top - MOST_STACK_BYTES;
   volatile uint32_t *const bottom = (uint32_t *)(floor > (uintptr_t)bss_end ? floor : (uintptr_t)bss_end);
   volatile uint32_t *at = bottom;
   uintptr_t in_use;
@@ -56,11 +58,12 @@ tl_result engine_restart(uint32_t seed) {
 void firmware_start(void) {
   memcpy(data_start, data_image, (uintptr_t)data_end - (uintptr_t)data_start);
   memset(bss_start, 0, (uintptr_t)bss_end - (uintptr_t)bss_start);
-  if ((crash_note & CRASH_MARK_BITS) == CRASH_MARK) {
-    state.crashes = (uint8_t)crash_note;
-    state.was_opened = (crash_note & CRASH_WAS_OPENED) != 0;
+  if (crash_note.mark == CRASH_MARK) {
+    state.was_opened = crash_note.was_opened;
+    state.crashes = crash_note.crashes;
+    state.slots_tried = crash_note.slots_tried;
   }
-  crash_note = 0;
+  crash_note.mark = 0;
   stack_peak();
   board_init();
   cpu_unmask();

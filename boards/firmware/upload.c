@@ -52,12 +52,12 @@ static int starts(const struct header *header, uint32_t size) {
 
 void upload_boot(void) {
   const int newer = (int32_t)(slot(1)->sequence - slot(0)->sequence) > 0;
-  for (int tried = 0; tried < 2; tried++) {
-    running = slot(newer ^ tried);
-    if (is_whole(running) && starts(running, running->size)) return;
+  for (running = NULL; !running && state.slots_tried < 2;) {
+    const struct header *header = slot(newer ^ state.slots_tried++);
+    if (is_whole(header) && starts(header, header->size)) running = header;
   }
-  running = NULL;
-  loader_load(NULL, 0);
+  state.slots_tried = 0;
+  if (!running) loader_load(NULL, 0);
 }
 
 static void program(uint32_t *at, const void *bytes, uint32_t size) {

@@ -5,8 +5,6 @@
 #include "service.h"
 #include "wasm_export.h"
 
-#define STACK_BYTES 6144u
-
 extern uint8_t bss_end[], stack_top[];
 
 static uint8_t is_started;
@@ -21,7 +19,7 @@ int loader_load(const uint8_t *blob, uint32_t size) {
   memset(&arguments, 0, sizeof arguments);
   arguments.mem_alloc_type = Alloc_With_Pool;
   arguments.mem_alloc_option.pool.heap_buf = bss_end;
-  arguments.mem_alloc_option.pool.heap_size = (uintptr_t)stack_top - STACK_BYTES - (uintptr_t)bss_end;
+  arguments.mem_alloc_option.pool.heap_size = (uintptr_t)stack_top - MOST_STACK_BYTES - (uintptr_t)bss_end;
   is_started = size != 0 && wasm_runtime_full_init(&arguments);
   /* WAMR rewrites the code as it loads it, so it needs a copy in RAM. */
   if (!is_started || !(copy = wasm_runtime_malloc(size))) return 0;

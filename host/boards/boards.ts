@@ -22,6 +22,8 @@ export interface Board {
   /** Whether WAMR and a blob fit in its RAM. */
   runsBlobs: boolean;
   emulator: { program: string; packages: string; machine: string; countsPerInstruction: number };
+  /** Where its first slot lies, if QEMU cannot write its flash and must start with the blob in place. */
+  readOnlySlot?: number;
   /** Under QEMU its benchmark can read requests from a file, which is far quicker than its UART. */
   readsScripts?: boolean;
   /** The label of its USB drive, and the file that it wants there. */
@@ -76,6 +78,7 @@ export const BOARDS: Record<string, Board> = {
     preset: "voice",
     runsBlobs: true,
     emulator: { ...QEMU_ARM, machine: "netduinoplus2", countsPerInstruction: 1 },
+    readOnlySlot: 0x080c0000,
     openocd: { scripts: ["interface/stlink.cfg", "target/stm32f4x.cfg"], address: 0x08000000 },
   },
   hifive1: {

@@ -18,6 +18,8 @@ export interface EmulatedBoard {
 }
 
 export interface EmulatorOptions {
+  /** Bytes that lie in its flash from the start. */
+  preload?: { address: number; bytes: Uint8Array } | undefined;
   /** Further arguments for QEMU. */
   qemuArgs?: string[] | undefined;
 }
@@ -37,8 +39,12 @@ export async function emulate(firmware: Firmware, options: EmulatorOptions = {})
   runTool(program, ["--version"], tmpdir(), packages);
   const folder = mkdtempSync(join(tmpdir(), "thinlink-"));
   writeFileSync(join(folder, "thinlink.elf"), firmware.elf);
+  const { preload } = options;
+  const preloaded = join(folder, "preload.bin");
+  if (preload) writeFileSync(preloaded, preload.bytes);
   const [command = "", ...args] = tiedToUs([
     ...[program, "-machine", machine, ...DEVICES, "-kernel", join(folder, "thinlink.elf")],
+    ...(preload ? ["-device", `loader,file=${preloaded.replaceAll(",", ",,")},addr=${preload.address}`] : []),
     ...(options.qemuArgs ?? []),
   ]);
   const qemu = spawn(command, args);

@@ -2,10 +2,12 @@
 import { blobFor, writeFiles } from "../../tools/build.js";
 import { InputError } from "../../tools/errors.js";
 import { DEFAULT_PRESET, findPreset, type Preset, readPresets } from "../../tools/presets.js";
+import { findBoard } from "./boards.js";
 import { Device, type DeviceOptions } from "./device.js";
-import { type EmulatorOptions, startBoard } from "./emulator.js";
-import { type FirmwareOptions, presetFor } from "./firmware.js";
-import { upload } from "./upload.js";
+import { type EmulatorOptions, emulate } from "./emulator.js";
+import { buildFirmware, type FirmwareOptions, presetFor } from "./firmware.js";
+import { Fact } from "./protocol.js";
+import { NOT_STARTED, slotImage, upload } from "./upload.js";
 
 export interface TargetOptions extends FirmwareOptions, DeviceOptions, EmulatorOptions {
   /** The board to emulate. With `wamr`, the preset's blob is first uploaded to it. */
@@ -50,14 +52,19 @@ export async function withTarget<T>(
   if (board === undefined || port !== undefined) {
     throw new InputError("name either --board, to emulate one, or --port, where one is plugged in");
   }
-  const { path, firmware, stop } = await startBoard(board, options);
+  const firmware = await buildFirmware(board, options);
+  const blob = wamr && (await blobFor(firmware.preset));
+  const address = findBoard(board).readOnlySlot;
+  const preload = blob && address !== undefined ? { address, bytes: slotImage(blob) } : undefined;
+  const { path, stop } = await emulate(firmware, { ...options, preload });
   try {
     if (options.keep) writeFiles(options.keep, { "thinlink.elf": firmware.elf, ...firmware.sources });
     return await withDevice(
       path,
       { ...options, timeoutMs: options.timeoutMs ?? EMULATED_TIMEOUT_MS },
       async (device) => {
-        if (wamr) await upload(device, await blobFor(firmware.preset));
+        if (blob && !preload) await upload(device, blob);
+        if (preload && (await device.fact(Fact.Slot)) === 0) throw new InputError(`${board}: ${NOT_STARTED}`);
         return job(device, firmware.preset);
       },
     );

@@ -18,7 +18,8 @@ const MOST_CHUNK_BYTES = 1024;
 /** The longest that a flash takes to erase a slot, and that the firmware lets a blob take to start. */
 const ERASE_MS = 4000;
 const START_MS = 6000;
-const NOT_STARTED = "the blob did not start: the runtime refused it, it trapped or hung, or it needs more RAM";
+export const NOT_STARTED: string =
+  "the blob did not start: the runtime refused it, it trapped or hung, or it needs more RAM";
 
 const REASONS: Record<number, string> = {
   [Refusal.Locked]: "the board takes no upload once its link has been opened; reset it, or set its strap",
@@ -37,6 +38,16 @@ export function abiVersionOf(blob: Uint8Array, name: string): number {
   } catch {
     throw new InputError(`${name}: not a thinlink blob, or a damaged one; thinlink build --target wasm writes one`);
   }
+}
+
+/** A blob as it lies in a slot, behind the header that boards/firmware/upload.c describes. */
+export function slotImage(blob: Uint8Array): Buffer {
+  const header = Buffer.alloc(32);
+  header.write("TLB1");
+  for (const [index, word] of [1, blob.length, crc32(blob), ABI_VERSION].entries())
+    header.writeUInt32LE(word, 4 + 4 * index);
+  header.writeUInt32LE(crc32(header.subarray(0, 28)), 28);
+  return Buffer.concat([header, blob]);
 }
 
 /** If this throws, the blob that ran before still runs, unless the line failed at the very last reply. */

@@ -214,7 +214,7 @@ async function run({ capture, device, core, near, ipVersions, out }: Run): Promi
       name: device.board,
       preset: device.preset,
       stackBytes: await device.fact(Fact.StackBytes),
-      crashes: (await device.fact(Fact.Crashes)) - crashes,
+      crashes: ((await device.fact(Fact.Crashes)) - crashes) & 0xff,
     },
     warnings: capture.warnings,
   };

@@ -7,14 +7,7 @@ import { needsCortexM, needsProgram } from "../support/needs.js";
 import { join, u16 } from "../support/packets.js";
 import { Dice } from "../support/random.js";
 import { changingTraffic } from "../support/traffic.js";
-
-const STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"];
-
-function run(command, args, input) {
-  const { status, stdout, stderr } = spawnSync(command, args, { input, maxBuffer: 1 << 26 });
-  assert.equal(status, 0, `${command}: ${stderr}`);
-  return stdout;
-}
+import { succeed as run, STRICT } from "./support.js";
 
 /** What test/boards/replay.c does, in Wasm. */
 function replayInWasm(core, packets) {
@@ -93,6 +86,25 @@ describe("the C library", needsProgram("cc", "gcc libc6-dev"), () => {
 
   test("reports a failed bounds check, and can be started again", () => {
     assert.equal(spawnSync(link("test/boards/replay.c"), ["trap"]).status, 0);
+  });
+
+  test("with aligned access only, few guard bytes and a trap handler, gives the same bytes without setjmp", async () => {
+    const options = ["-DTL_ALIGNED_ONLY=1", "-DTL_GUARD_BYTES=8", "-DTL_TRAP_HANDLER=on_trap"];
+    const program = scratch("program");
+    run("cc", [
+      ...STRICT,
+      ...options,
+      `-I${folder}`,
+      `${folder}/thinlink.c`,
+      `${ROOT}test/boards/replay.c`,
+      "-o",
+      program,
+    ]);
+    assert.doesNotMatch(String(run("nm", [program])), /(set|long)jmp/);
+    const packets = [...changingTraffic(new Dice(7), 600)].map(({ packet }) => packet);
+    const input = Buffer.concat(packets.map((packet) => join(u16(packet.length), packet)));
+    assert.ok(run(program, [], input).equals(replayInWasm(await loadCore("voice"), packets)));
+    assert.equal(String(run(program, ["trap"])), "handled");
   });
 
   test("runs the example", () => {

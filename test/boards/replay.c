@@ -1,6 +1,7 @@
 /* Sends the packets on standard input, each behind a two-byte size, from one instance to another,
  * and writes the line bytes of both to standard output. With an argument, it provokes a trap. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "thinlink.h"
@@ -27,12 +28,20 @@ static void settle(void) {
   }
 }
 
+#ifdef TL_TRAP_HANDLER
+void TL_TRAP_HANDLER(tl_link *link) {
+  fputs("handled", stdout);
+  exit(link != &ends[0] || tl_last_trap(link) != TL_TRAP_OUT_OF_BOUNDS);
+}
+#endif
+
 static int provoke_trap(void) {
   /* Every address that the core keeps in its memory now lies far outside it. */
   memset(ends[0].memory, 0x70, TL_MEMORY_BYTES);
   if (tl_send(&ends[0], packet, 20, 0) >= 0 || tl_transmit(&ends[0], 0, line, 10) > 0) return 1;
-  if (tl_open(&ends[0]) != TL_TRAPPED) return 2;
-  return tl_init(&ends[0], 1) == TL_OK && tl_open(&ends[0]) == TL_OK ? 0 : 3;
+  if (tl_open(&ends[0]) != TL_TRAPPED || tl_last_trap(&ends[0]) != TL_TRAP_OUT_OF_BOUNDS) return 2;
+  if (tl_last_trap(&ends[1]) != TL_TRAP_NONE || tl_read_status(&ends[1], TL_STATUS_IPV4_OPEN) != 1) return 4;
+  return tl_init(&ends[0], 1) == TL_OK && tl_open(&ends[0]) == TL_OK && tl_last_trap(&ends[0]) == TL_TRAP_NONE ? 0 : 3;
 }
 
 int main(int count, char **arguments) {
