@@ -50,13 +50,26 @@ static int answer_v4(uint8_t *packet, uint32_t size) {
   return reply(packet + header, size - header, V4_REPLY, 0);
 }
 
+/* On 802.15.4 it comes from either link address (RFC 6282 section 3.2.2), and otherwise from IPv6CP. */
+static int is_own_identifier(uint32_t high, uint32_t low) {
+  enum { FROM_SHORT_HIGH = 0xff, NO_SHORT_ADDRESS = 0xfffe, UNIVERSAL_BIT = 0x02000000 };
+  if (tl_get(&engine, TL_SETTING_CARRIER) != TL_CARRIER_IEEE802154) {
+    return (high | low) != 0 && high == tl_read_status(&engine, TL_STATUS_INTERFACE_ID_HIGH) &&
+           low == tl_read_status(&engine, TL_STATUS_INTERFACE_ID_LOW);
+  }
+  const uint32_t short_address = tl_get(&engine, TL_SETTING_SHORT_ADDRESS);
+  if (short_address != NO_SHORT_ADDRESS && high == FROM_SHORT_HIGH && low == (0xfe000000u | short_address)) return 1;
+  high ^= UNIVERSAL_BIT;
+  return (high | low) != 0 && high == tl_get(&engine, TL_SETTING_EXTENDED_ADDRESS_HIGH) &&
+         low == tl_get(&engine, TL_SETTING_EXTENDED_ADDRESS_LOW);
+}
+
 /* The board has every unicast address that ends in its interface identifier. */
 static int answer_v6(uint8_t *packet, uint32_t size) {
   const uint8_t *to = packet + V6_DESTINATION;
   if (size < V6_SIZE + ECHO_SIZE || load16(packet + V6_LENGTH) != size - V6_SIZE) return 1;
   if (packet[V6_NEXT] != ICMPV6 || packet[V6_SIZE] != V6_REQUEST || to[0] == 0xff) return 1;
-  if (load32(to + 8) != tl_read_status(&engine, TL_STATUS_INTERFACE_ID_HIGH)) return 1;
-  if (load32(to + 12) != tl_read_status(&engine, TL_STATUS_INTERFACE_ID_LOW)) return 1;
+  if (!is_own_identifier(load32(to + 8), load32(to + 12))) return 1;
   swap_addresses(packet + V6_SOURCE, 16);
   packet[V6_HOPS] = HOPS;
   return reply(packet + V6_SIZE, size - V6_SIZE, V6_REPLY, add_bytes(ICMPV6 + size - V6_SIZE, packet + V6_SOURCE, 32));

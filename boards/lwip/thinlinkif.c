@@ -11,6 +11,8 @@
 
 enum { IPV4_OPEN = 1, IPV6_OPEN = 2 };
 #define LONGEST_WAIT_MS 60000u
+/* Where the pool comes from the heap anyway, one pbuf of the packet's size is cheaper. */
+#define RECEIVE_PBUF (MEMP_MEM_MALLOC ? PBUF_RAM : PBUF_POOL)
 
 static struct thinlinkif *state_of(struct netif *netif) { return (struct thinlinkif *)netif->state; }
 
@@ -176,7 +178,7 @@ static void deliver(struct netif *netif) {
   int32_t size;
   while ((size = tl_deliver(state_of(netif)->link, &bytes)) > 0) {
     /* The room in front lets lwIP forward the packet to an Ethernet. */
-    struct pbuf *packet = pbuf_alloc(PBUF_LINK, (u16_t)size, PBUF_POOL);
+    struct pbuf *packet = pbuf_alloc(PBUF_LINK, (u16_t)size, RECEIVE_PBUF);
     if (!packet) {
       LINK_STATS_INC(link.memerr);
       continue;

@@ -25,6 +25,7 @@ export interface DeviceOptions {
 
 export const DEFAULT_TIMEOUT_MS: number = 5000;
 const RETRY_MS = 250;
+const LONGEST_RETRY_MS = 2000;
 const LAST_TAG = 255;
 
 export class Device {
@@ -171,7 +172,8 @@ export class Device {
     this.tag = (this.tag % LAST_TAG) + 1;
     const { tag } = this;
     const frame = encodeRequest(request, tag);
-    const neededMs = workMs + this.lineMs(frame.length + ATTENTION.length + 64);
+    const patienceMs = this.timeoutMs + workMs;
+    const neededMs = this.lineMs(frame.length + ATTENTION.length + 64);
     // A late repeat would reach the link, and its call for attention would stop it.
     const retryMs = request.kind === Kind.Open ? this.timeoutMs : RETRY_MS;
     return new Promise((resolve, reject) => {
@@ -189,8 +191,8 @@ export class Device {
         this.write(waitedMs === 0 ? frame : Buffer.concat([ATTENTION, frame]));
         const again = async (): Promise<void> => {
           const totalMs = waitedMs + waitMs;
-          if (totalMs >= this.timeoutMs) fail(await this.silence());
-          else attempt(totalMs, Math.min(2 * waitMs, this.timeoutMs - totalMs));
+          if (totalMs >= patienceMs) fail(await this.silence());
+          else attempt(totalMs, Math.min(2 * waitMs, LONGEST_RETRY_MS, patienceMs - totalMs));
         };
         timer = setTimeout(again, neededMs + waitMs);
       };

@@ -47,11 +47,11 @@ export class NearEnd {
     );
   }
 
-  async open(): Promise<void> {
+  async open(answersPing: boolean = false): Promise<void> {
     this.endpoint.tick(performance.now());
     this.endpoint.open();
     this.endpoint.lineUp();
-    await this.device.openLink((bytes) => this.driver.act(() => this.receive(bytes)));
+    await this.device.openLink((bytes) => this.driver.act(() => this.receive(bytes)), answersPing);
     this.driver.listener = { packet: () => undefined, change: () => undefined, served: () => this.onServed() };
     this.driver.pumps.push(() => this.transmit());
     this.driver.serveSoon();

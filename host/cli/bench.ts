@@ -16,10 +16,13 @@ function describe(report: BenchReport | PortBenchReport): string[] {
   const { flashBytes, ramBytes, stackBytes, board, preset, packets } = report;
   const isEmulated = "instructionsPerPacket" in report;
   const cost = isEmulated ? report.instructionsPerPacket : report.cyclesPerPacket;
+  const { compress, decompress } = cost;
   const worst = isEmulated ? report.worstCallInstructions : report.worstCallCycles;
   const rows = [
     [`${isEmulated ? "Instructions" : "Cycles"} a packet`, "Sender", "Receiver", "Both"],
-    ["Codec alone", ...[cost.compress, cost.decompress, cost.compress + cost.decompress].map(whole)],
+    ...(compress === null || decompress === null
+      ? []
+      : [["Codec alone", ...[compress, decompress, compress + decompress].map(whole)]]),
     ["Whole path", ...[cost.send, cost.receive, cost.send + cost.receive].map(whole)],
     ["Its longest call", ...[worst.send, worst.receive].map(whole)],
   ];

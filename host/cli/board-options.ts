@@ -74,6 +74,7 @@ export function refuseSimulatedOptions(flags: LinkFlags): void {
     throw new InputError(`${what}, which only loopback's simulated link has; a board has one real line`);
   };
   if (flags.compress === "lla") refuse("--compress lla needs a slotted channel");
+  if ("labels" in flags) refuse("--labels needs an MPLS link");
   if ((flags.lines ?? 1) > 1) refuse("--lines needs a bundle");
   if (!isCleanLine(flags) || flags.delay > 0) refuse("--loss, --ber, --reorder and --delay need a line with faults");
 }

@@ -17,7 +17,7 @@ import { Timeline } from "../capture/timeline.js";
 import { Instance } from "../core/instance.js";
 import { coreFromBlob } from "../core/module.js";
 import type { Settings } from "../core/settings.js";
-import { Setting } from "../generated/abi.js";
+import { Carrier, Setting } from "../generated/abi.js";
 import { Directions, SIDES } from "../ip/directions.js";
 import { IpPacket } from "../ip/packet.js";
 import { type BenchPacket, CodecPass, LinkPass, type Pass, seedOf } from "./bench-steps.js";
@@ -30,8 +30,9 @@ export interface BenchOptions extends TargetOptions {
 
 /** `compress` and `decompress` are the codec alone; `send` and `receive` are the whole path. */
 export interface Cost {
-  compress: number;
-  decompress: number;
+  /** Null on 802.15.4, where compression is part of the carrier. */
+  compress: number | null;
+  decompress: number | null;
   send: number;
   receive: number;
 }
@@ -169,14 +170,16 @@ async function measure(
     const mtu = new Instance({ core, settings: ends.settings(0) }).setting(Setting.Mru);
     const packets = readPackets(capture, mtu, ends.medium?.ipVersions);
     const chunkBytes = await device.fact(Fact.BufferBytes);
-    const codec = SIDES.map((side) => new CodecPass(side, core, ends));
+    const hasCodec = ends.settings(0).carrier !== Carrier.Ieee802154;
+    const codec = (hasCodec ? SIDES : []).map((side) => new CodecPass(side, core, ends));
     const link = SIDES.map((side) => new LinkPass(side, core, ends, chunkBytes));
     const meter = new Meter(device, feed);
     const cost = { compress: 0, decompress: 0, send: 0, receive: 0 };
     const worst = { ...cost };
     await device.fact(Fact.StackBytes);
     for (const [index, pass] of [...codec, ...link].entries()) {
-      const progress = (done: number): void => options.progress?.((index + done / packets.length) / 4);
+      const progress = (done: number): void =>
+        options.progress?.((index + done / packets.length) / (codec.length + link.length));
       const [sender, receiver] = await meter.measure(pass, packets, progress);
       const [sending, receiving] =
         pass instanceof CodecPass ? (["compress", "decompress"] as const) : (["send", "receive"] as const);
@@ -189,14 +192,15 @@ async function measure(
     for (const key of Object.keys(cost) as (keyof Cost)[])
       cost[key] = Math.round(cost[key] / countsPerUnit / packets.length);
 
-    const paths = [codec[0], link[0]] as Pass[];
+    const paths = [...codec.slice(0, 1), ...link.slice(0, 1)];
+    const absent = hasCodec ? {} : { compress: null, decompress: null };
     const sent = packets.length;
     const delivered = packets.filter((packet) => paths.every((pass) => pass.delivered.has(packet))).length;
     const wrong = paths.reduce((sum, pass) => sum + pass.wrong, meter.mismatches);
     const differs = meter.mismatches > 0 ? ["the board put out other bytes than the same core does in Wasm"] : [];
     return [
-      cost,
-      worst,
+      { ...cost, ...absent },
+      { ...worst, ...absent },
       {
         flashBytes: await device.fact(Fact.FlashBytes),
         ramBytes: await device.fact(Fact.RamBytes),

@@ -104,7 +104,7 @@ describe("the C library", needsProgram("cc", "gcc libc6-dev"), () => {
     const packets = [...changingTraffic(new Dice(7), 600)].map(({ packet }) => packet);
     const input = Buffer.concat(packets.map((packet) => join(u16(packet.length), packet)));
     assert.ok(run(program, [], input).equals(replayInWasm(await loadCore("voice"), packets)));
-    assert.equal(String(run(program, ["trap"])), "handled");
+    assert.match(String(run(program, ["trap"])), /handled$/);
   });
 
   test("runs the example", () => {

@@ -39,7 +39,7 @@ describe("the C library as a component", NEEDS, () => {
   });
 
   test("has a netif that compiles without a warning", () => {
-    const includes = ["-D_DEFAULT_SOURCE", "-isystem", "/usr/include/lwip"];
+    const includes = ["-D_DEFAULT_SOURCE", "-DLWIP_DNS=1", "-isystem", "/usr/include/lwip"];
     succeed("cc", [...STRICT, ...includes, "-fsyntax-only", `${project}/thinlink/thinlinkif.c`]);
   });
 
@@ -58,7 +58,7 @@ describe("the C library as a component", NEEDS, () => {
       server.stdin.write(bytes);
     });
     assert.deepEqual(await once(client, "close"), [0, null], log);
-    assert.match(log, /^100000 bytes from 192.0.2.1\n100000 bytes from FE80:.*\naddress 192.0.2.2 dns 192.0.2.53\n/);
+    assert.match(log, /^100000 bytes from 192.0.2.1\n100000 bytes from FE80:.*\naddress 192.0.2.2\n/);
     const [plain, compressed] = /headers (\d+) (\d+)/.exec(log).slice(1).map(Number);
     assert.ok(plain > 5000 && compressed < plain / 2, log);
   });

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lwip/dns.h"
 #include "lwip/init.h"
 #include "lwip/ip.h"
 #include "lwip/tcp.h"
@@ -92,8 +91,7 @@ static void drive_client(void) {
     tcp_abort(connection);
     connection = NULL;
     if (++transfers == 2) {
-      fprintf(stderr, "address %s", ipaddr_ntoa(netif_ip_addr4(&netif)));
-      fprintf(stderr, " dns %s\n", ipaddr_ntoa(dns_getserver(0)));
+      fprintf(stderr, "address %s\n", ipaddr_ntoa(netif_ip_addr4(&netif)));
       thinlinkif_close(&netif);
     }
   }
@@ -112,14 +110,12 @@ int main(int count, char **arguments) {
   lwip_init();
   fcntl(1, F_SETFL, O_NONBLOCK);
   tl_init(&instance, (uint32_t)count);
-  tl_set(&instance, TL_SETTING_REQUEST_DNS, !is_server);
   if (is_server) {
     struct tcp_pcb *listener = tcp_new_ip_type(IPADDR_TYPE_ANY);
     tcp_bind(listener, IP_ANY_TYPE, PORT);
     tcp_accept(tcp_listen(listener), accepted);
     tl_set(&instance, TL_SETTING_LOCAL_ADDRESS, 0xc0000201);
     tl_set(&instance, TL_SETTING_PEER_ADDRESS, 0xc0000202);
-    tl_set(&instance, TL_SETTING_OFFER_DNS1, 0xc0000235);
   }
   check(thinlinkif_add(&netif, &state, &instance, write_line, NULL, ip_input) != NULL, "a netif");
   netif_set_default(&netif);

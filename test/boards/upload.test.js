@@ -27,6 +27,15 @@ function lineOf(blob) {
   );
 }
 
+/** Where the instance's linear memory lies in the board's RAM. */
+function memoryOf({ elf, sources }) {
+  const path = scratch("thinlink.elf");
+  writeFileSync(path, elf);
+  const [, engine] = /^(\w+) . engine$/m.exec(succeed("arm-none-eabi-nm", [path]));
+  const defined = (name) => Number(new RegExp(`#define TL_${name} (\\d+)`).exec(sources["thinlink.h"])[1]);
+  return { at: Number(`0x${engine}`) + 4 * defined("GLOBAL_COUNT") + 4, size: defined("MEMORY_BYTES") };
+}
+
 describe("an upload to an emulated board", needsBoard("microbit"), () => {
   let built;
   const firmware = () =>
@@ -81,6 +90,8 @@ describe("an upload to an emulated board", needsBoard("microbit"), () => {
       line[dice.below(line.length)] ^= 1 << dice.below(8);
       device.write(line);
       await runs(OLD, 1);
+      // Otherwise the next round could supply the request that this one lost.
+      await device.request({ kind: Kind.Upload, a: 0, b: ABI_VERSION });
     }
     // Each request is whole, but the blob is not the one whose CRC ends the upload.
     device.write(lineOf(NEW).subarray(0, -4));
@@ -148,12 +159,12 @@ describe("an upload to an emulated board", needsBoard("microbit"), () => {
     device.write(join(ATTENTION, lineOf(NEW)));
     await runs(OLD, 1);
 
-    // Every address that the instance keeps now lies far outside it. The board restarts, and calls its peer.
-    await board.probe("memset 0x20000600 0x2000 0x70");
-    await new Promise((resolve) => {
-      device.write(encodeRequest({ kind: Kind.Open }, 0));
-      device.take = (bytes) => bytes.includes(0x21) && resolve(delete device.take);
-    });
+    // Every address that the instance keeps now lies far outside it.
+    const memory = memoryOf(await firmware());
+    await device.configure(1);
+    await device.openLink(() => undefined);
+    await board.probe(`memset ${memory.at} ${memory.size} 0x70`);
+    device.write(Buffer.from("~frame~"));
     await runs(OLD, 1);
     assert.equal(await device.fact(Fact.Crashes), 1);
     await assert.rejects(upload(device, NEW), /once its link has been opened; reset it, or set its strap/);
