@@ -12,7 +12,7 @@ export interface Translation {
   globalCount: number;
 }
 
-const FUNCTION = /^(?:static )?((?:u32|void) w2c_core_\w+\(w2c_core\* instance[^)]*\)) \{\n([\s\S]*?)^\}$/gm;
+const FUNCTION = /^(?:static )?((?:u32|u64|void) w2c_core_\w+\(w2c_core\* instance[^)]*\)) \{\n([\s\S]*?)^\}$/gm;
 
 function runWasm2c(wasm: Uint8Array): string {
   const wasm2c = join(dirname(createRequire(import.meta.url).resolve("wabt")), "bin", "wasm2c");
@@ -79,7 +79,7 @@ export function translate(wasm: Uint8Array, exportNames: string[]): Translation 
     ...functions.map(({ head, body }) => `${head} {\n${body}}\n`),
   ].join("\n");
 
-  const leftover = /instance->w2c_\w+|CALL_INDIRECT|wasm_rt_\w+|\(u64\)|\bI64_|\bf(?:32|64)\b/.exec(code);
+  const leftover = /instance->w2c_\w+|CALL_INDIRECT|wasm_rt_\w+|_default32\(|\bs64\b|\bI64_|\bf(?:32|64)\b/.exec(code);
   if (leftover) throw new Error(`the C runtime has no counterpart for wasm2c's ${leftover[0]}`);
   const missing = exportNames.find((name) => !code.includes(` w2c_core_${name}(`));
   if (missing) throw new Error(`wasm2c's output lacks the export ${missing}`);
