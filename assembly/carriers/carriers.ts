@@ -29,7 +29,7 @@ class Row<Carrier, Rest> {
   }
 
   private get isChosen(): bool {
-    return (the<Carrier>().members() & setting(Setting.Carrier)) != 0;
+    return this.isBuilt && (the<Carrier>().members() & setting(Setting.Carrier)) != 0;
   }
 
   /** Gives its settings their defaults. */

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import type { CarrierFrame, Endpoint, EndpointOptions } from "../core/endpoint.js";
-import { Phase, Result, Status, TrafficClass } from "../generated/abi.js";
+import { FramePath, Phase, Result, Status, TrafficClass } from "../generated/abi.js";
 import { Driver } from "../link/driver.js";
 import type { LinkEvents } from "../link/link.js";
 
@@ -72,6 +72,7 @@ export class FrameLink extends EventEmitter<LinkEvents> {
   receive(frame: CarrierFrame, overhead: number = 0): Result {
     const { result, packets } = this.driver.act((endpoint) => endpoint.receiveFrame(frame));
     this.bytes.received += frame.bytes.length + overhead;
+    if (frame.path === FramePath.Signalling) this.answer();
     this.driver.deliver(packets);
     return result;
   }
@@ -87,13 +88,22 @@ export class FrameLink extends EventEmitter<LinkEvents> {
     for (const resolve of this.onDead.splice(0)) resolve();
   }
 
+  private sendFrame(now: number): CarrierFrame | undefined {
+    const frame = this.endpoint.transmitFrame();
+    const size = frame ? this.sender(frame) : 0;
+    this.bytes.sent += size;
+    this.busyUntil = Math.max(this.busyUntil, now) + size * this.byteMs;
+    return frame;
+  }
+
+  /** A router may withdraw hundreds of labels in one PDU, and the core holds only a few answers. */
+  private answer(): void {
+    for (let isMore = true; isMore; ) isMore = this.sendFrame(performance.now())?.path === FramePath.Signalling;
+  }
+
   private pump(now: number): number {
     while (this.busyUntil - now <= LEAD_MS) {
-      const frame = this.endpoint.transmitFrame();
-      if (!frame) return Number.POSITIVE_INFINITY;
-      const size = this.sender(frame);
-      this.bytes.sent += size;
-      this.busyUntil = Math.max(this.busyUntil, now) + size * this.byteMs;
+      if (!this.sendFrame(now)) return Number.POSITIVE_INFINITY;
     }
     return this.busyUntil - now - LEAD_MS;
   }

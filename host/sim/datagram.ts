@@ -7,6 +7,8 @@ import type { Medium, Speaker } from "./medium.js";
 import type { Delivery, Transport } from "./transport.js";
 import { type LineOptions, Wire } from "./wire.js";
 
+const LONGEST_RETRANSMIT_MS = 2_000_000;
+
 /** Hears each frame's trace record when its last byte leaves. */
 export type RecordListener = (record: Uint8Array, time: number) => void;
 
@@ -41,7 +43,7 @@ export class DatagramTransport extends EndpointPair implements Transport {
       const roundTripMs = 2 * fitRestartTimer(end, line);
       const retransmitMs = end.setting(Setting.L2tpRetransmitMs);
       if (retransmitMs > 0 && settings?.l2tpRetransmitMs === undefined)
-        end.configure({ l2tpRetransmitMs: Math.max(retransmitMs, roundTripMs) });
+        end.configure({ l2tpRetransmitMs: Math.max(retransmitMs, Math.min(roundTripMs, LONGEST_RETRANSMIT_MS)) });
       end.open();
       if (!medium.speaker) end.lineUp();
     }

@@ -34,6 +34,15 @@ describe("a carrier", () => {
     assert.deepEqual([status, stderr], [2, "thinlink: the preset leaves out carrier l2tp; it has serial\n"]);
   });
 
+  test("leaves no code in a preset without it", async () => {
+    const namesIn = async (preset) =>
+      Buffer.from(WebAssembly.Module.customSections(await loadCore(preset), "name")[0]).toString("latin1");
+    const [voice, lowpan] = [await namesIn("voice"), await namesIn("lowpan")];
+    assert.match(voice, /assembly\/ppp\//);
+    assert.deepEqual(voice.match(/assembly\/(carriers\/|link\/(carriage|frames)|[\w/]*\/late\/)[\w/.]*/g), null);
+    assert.deepEqual(lowpan.match(/carriers\/(l2tp|pseudowire)\/[\w/.]*/g), null);
+  });
+
   test("works in a preset without PPP", async () => {
     const path = scratch("no-ppp.json");
     const set = { PPP: 0, PSEUDOWIRE: 1, AUTH_BYTES: 0, FRAGMENT_CLASSES: 0, VJ_SLOTS: 0 };

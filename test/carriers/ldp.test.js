@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
+import { FrameLink } from "../../dist/host/carriers/frame-link.js";
 import { readHello, targetedHello } from "../../dist/host/carriers/ldp/format.js";
 import { LdpSession } from "../../dist/host/carriers/ldp/session.js";
+import { Carrier, FramePath } from "../../dist/host/index.js";
 import { hex, hexOf, join, u16, u32 } from "../support/packets.js";
 import { Dice } from "../support/random.js";
 import { Ldp, ldp, pwFec, tlv } from "./support.js";
@@ -97,4 +99,17 @@ test("only a targeted Hello counts, and its source stands in for a transport add
   const hello = (flags) => pdu(ldp(0x100, tlv(0x400, u16(0), u16(flags))));
   assert.deepEqual(readHello(hello(0x8000), 9), { lsrId: THEIRS, holdSeconds: 45, transportAddress: 9 });
   assert.equal(readHello(hello(0), 9), undefined);
+});
+
+test("each of a burst of withdrawals is answered, however slow the path", (t) => {
+  const types = [];
+  const link = new FrameLink({ baud: 300, settings: { carrier: Carrier.MplsPw } }, ({ bytes }) => {
+    types.push(Buffer.from(bytes).readUInt16BE());
+    return bytes.length;
+  });
+  t.after(() => link.destroy());
+  link.lineUp();
+  for (let id = 2; id < 302; id++)
+    link.receive({ path: FramePath.Signalling, bytes: ldp(Ldp.withdraw, pwFec({ id })) });
+  assert.deepEqual(types, [Ldp.mapping, ...Array(300).fill(Ldp.release)]);
 });

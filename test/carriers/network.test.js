@@ -1,39 +1,19 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { chmodSync, writeFileSync } from "node:fs";
+import { chmodSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
-import { Namespace, needsNetwork, until } from "../gateway/network.js";
+import { needsNetwork, until } from "../gateway/network.js";
 import { ROOT, scratch, thinlink } from "../support/files.js";
 import { needsProgram } from "../support/needs.js";
+import { FAR, fileOf, NEAR, network } from "./ethernet.js";
 
 const UP = /: up: /;
-const [NEAR, FAR] = ["198.51.100.1", "198.51.100.2"];
 const INNER = [
   ["--address", "192.0.2.1:192.0.2.2"],
   ["--address", "192.0.2.2:192.0.2.1"],
 ];
 
-function fileOf(contents) {
-  const path = scratch("file");
-  writeFileSync(path, contents);
-  return path;
-}
-
 const secrets = (secret = "open-sesame") => ["--secrets", fileOf(`tunnelSecret = ${secret}\n`)];
-
-/** Two namespaces on one Ethernet, which leads nowhere else. */
-function network(t) {
-  const hosts = [new Namespace(t), new Namespace(t)];
-  const ip = (host, words) => execFileSync("ip", ["-n", host.name, ...words.split(" ")]);
-  ip(hosts[0], `link add name wan mtu 1600 type veth peer name wan mtu 1600 netns ${hosts[1].name}`);
-  for (const [index, host] of hosts.entries()) {
-    ip(host, `address add ${[NEAR, FAR][index]}/24 dev wan`);
-    ip(host, "link set wan up");
-    ip(host, "link set lo up");
-  }
-  return hosts;
-}
 
 async function assertCarries(near, gateways, times = 1) {
   await gateways[0].says(UP, times);

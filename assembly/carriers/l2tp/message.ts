@@ -111,8 +111,9 @@ export namespace Message {
   export let response: usize = 0;
   export let hasNoHeader: bool = false;
   export let pppProtocol: u32 = 0;
-  /** Bit N for each attribute N that it has. */
-  let present: u64 = 0;
+  export let requiresSequencing: bool = false;
+  /** Bit N for each attribute N below 32 that it has. */
+  let present: u32 = 0;
   let vector: usize = 0;
   let vectorSize: u32 = 0;
 
@@ -146,6 +147,9 @@ export namespace Message {
       case Attribute.ChallengeResponse:
         if (size == Md5.SIZE) response = value;
         return size == Md5.SIZE ? 0 : Cause.BadLength;
+      case Attribute.SequencingRequired:
+        requiresSequencing = true;
+        return 0;
       case Attribute.RandomVector:
         vector = value;
         vectorSize = size;
@@ -185,7 +189,7 @@ export namespace Message {
       : bits & HIDDEN
         ? takeHidden(attribute, value, size)
         : take(attribute, value, size);
-    if (objection == 0 && attribute < 64) present |= u64(1) << attribute;
+    if (objection == 0 && attribute < 32) present |= 1 << attribute;
     // Section 7.1: a faulty pair that is not mandatory counts as absent.
     if (bits & MANDATORY && fault == 0) fault = objection;
   }
@@ -199,7 +203,7 @@ export namespace Message {
     isMandatory = (bits & MANDATORY) != 0;
     fault = cause = version = tunnelId = sessionId = window = challengeSize = pppProtocol = 0;
     response = vector = 0;
-    hasNoHeader = false;
+    hasNoHeader = requiresSequencing = false;
     present = 0;
     while (Reader.left() != 0) readAvp();
     return true;

@@ -150,7 +150,7 @@ export namespace Session {
     } else if (type == MessageType.Icrp && state == CallState.WaitReply && peerId != 0) {
       takeReply();
     } else if (type == MessageType.Iccn && state == CallState.WaitConnect && isConnected) {
-      mustNumber = Message.has(Attribute.SequencingRequired);
+      mustNumber = Message.requiresSequencing;
       establish();
     } else if (type != MessageType.Wen && type != MessageType.Sli) {
       disconnect(Cause.BadValue);
