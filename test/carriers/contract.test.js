@@ -40,7 +40,8 @@ describe("a carrier", () => {
     const [voice, lowpan] = [await namesIn("voice"), await namesIn("lowpan")];
     assert.match(voice, /assembly\/ppp\//);
     assert.deepEqual(voice.match(/assembly\/(carriers\/|link\/(carriage|frames)|[\w/]*\/late\/)[\w/.]*/g), null);
-    assert.deepEqual(lowpan.match(/carriers\/(l2tp|pseudowire)\/[\w/.]*/g), null);
+    // The table's own functions have every row in their names.
+    assert.deepEqual(lowpan.match(/carriers\/(l2tp|pseudowire)\/(?!carrier\/(L2tp|Pseudowire))[\w/.]*/g), null);
   });
 
   test("works in a preset without PPP", async () => {

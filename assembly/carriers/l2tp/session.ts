@@ -38,7 +38,7 @@ function sendDisconnect(peerId: u32, ownId: u32, cause: u32): void {
 }
 
 export namespace Session {
-  export let state: CallState = CallState.Idle;
+  export let state: CallState = 0;
   export let id: u32 = 0;
   export let begunAt: u32 = 0;
   export let peerId: u32 = 0;

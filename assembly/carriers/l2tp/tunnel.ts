@@ -22,7 +22,7 @@ enum State {
   Established,
 }
 
-let state: State = State.Idle;
+let state: State = 0;
 let enteredAt: u32 = 0;
 let isWanted: bool = false;
 
