@@ -194,6 +194,16 @@ describe("IPHC with TCP", () => {
     send(0x0f, "", segment(2, { urgent: 5 }));
   });
 
+  test("passes over a peer's packet sequence numbers", () => {
+    const hop = new Hop(Scheme.Iphc);
+    const next = (number, packet) =>
+      hop.expect(Tcp, join(0, 0x0f, packet.subarray(36, 38), hex(number), payloadOf(packet, 10)), packet);
+    hop.expect(FullHeader, patched(segment(0), { 2: 0xfe00 }), segment(0));
+    next("00ff", segment(1));
+    hop.expect(FullHeader, patched(segment(2), { 2: 0 }), segment(2));
+    next("0101", segment(3));
+  });
+
   test("the twice algorithm repairs a steady stream after one or two losses", () => {
     for (const version of [4, 6]) {
       const make = (n) => segment(n, { version });

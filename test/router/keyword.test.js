@@ -127,6 +127,12 @@ describe("keyword compression, profile 1", () => {
     assert.equal(hop.receiver.counter(Counter.ContextRequests), 0);
   });
 
+  test("a slow stream's gaps are no outage", () => {
+    const hop = new Hop(Scheme.Keyword);
+    for (let n = 0; n < 30; n++) n === 20 ? hop.compress(bare(n), 1000) : hop.carry(bare(n), 1000);
+    assert.equal(hop.receiver.counter(Counter.ContextRequests), 0);
+  });
+
   test("gives no context to UDP that only looks like RTP, and CID 0 to a new call once the last has ended", () => {
     const dice = new Dice(1);
     const hop = after(7);

@@ -71,6 +71,10 @@ function readFullTcp(packet: usize, size: u32, first: u32, second: u32): i32 {
   if (context == NO_RECEIVER) return malformed();
   const dataSize = size - Chain.size;
   const holds = Tcp.checksumHolds(packet + Chain.ip, packet + Chain.transport, packet + Chain.size, dataSize);
+  // Section 11.2: a peer that numbers its packets skips 0, but the low octet alone does come round to it.
+  const number = first >> 8;
+  context.hasSequence = (number | (second >> 8)) != 0 || (context.hasSequence && context.sequence == 0xff);
+  context.sequence = u8(number);
   install(context, packet, (second & NO_EXP) != 0);
   context.dataSize = u16(dataSize);
   context.checksum = u8(holds ? Checksum.Right : Checksum.Wrong);

@@ -32,6 +32,9 @@ export enum State {
 export class Context {
   arrivedAt: u32;
   askedAt: u32;
+  /** The milliseconds before the last packet, and before the one before it. */
+  gap: u16;
+  earlierGap: u16;
   /** Of the last packet decompressed. */
   sequence: u16;
   /** A State member. */
@@ -76,6 +79,8 @@ export class Context {
   accept(state: State, sequence: u16): void {
     this.state = u8(state);
     this.sequence = sequence;
+    this.earlierGap = this.gap;
+    this.gap = u16(min<u32>(Clock.since(this.arrivedAt), u16.MAX_VALUE));
     this.arrivedAt = Clock.now;
     this.refused = this.requests = 0;
   }

@@ -14,6 +14,8 @@ import { LONGEST_STEP } from "./policy";
 
 /** The time-out of section 4.3.2: after such a pause, the keyword may have changed twice. */
 const TIMEOUT_MS: u32 = 400;
+/** A slow stream's time-out, in its usual gaps. */
+const TIMEOUT_GAPS: u32 = 16;
 /** How far one update of a run can be from another. */
 const LONGEST_RUN: i32 = 4 * LONGEST_STEP;
 
@@ -57,7 +59,8 @@ function followsReference(context: Context): bool {
 
 /** After a pause and with no checksum, a packet must carry on where the last one left off, as a talkspurt does. */
 function survivesPause(context: Context): bool {
-  if (context.checksum == Checksum.Right || Clock.since(context.arrivedAt) < TIMEOUT_MS) return true;
+  const timeout = max(TIMEOUT_MS, TIMEOUT_GAPS * u32(min(context.gap, context.earlierGap)));
+  if (context.checksum == Checksum.Right || Clock.since(context.arrivedAt) < timeout) return true;
   const step = i32(i16(now.sequence - context.sequence));
   if (Content.timestampBits != 0) return step >= 1 && step <= LONGEST_STEP;
   // The six bits of sequence number may have come round again.

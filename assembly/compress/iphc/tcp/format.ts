@@ -100,6 +100,8 @@ export function readCompressedTcp(context: Receiver): void {
   const flags = Reader.read8();
   Deltas.flags = flags;
   Reader.readBytes(tcp + Tcp.CHECKSUM, 2);
+  // The packet sequence number of section 11.2. The TCP checksum finds what it would.
+  if (context.hasSequence) context.sequence = u8(Reader.read16());
   context.readRandom(true);
   if (flags & R_OCTET) {
     const octet = Reader.read8();
