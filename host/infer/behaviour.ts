@@ -93,8 +93,11 @@ function deltas(steps: Step[], width: number, referenceBits: number): Behaviour[
     return ENCODINGS.flatMap(([encoding, most]) =>
       [true, false].map((allowsNegatives): Behaviour => {
         let bits = 0;
-        for (const { change } of misses)
+        for (const { change } of misses) {
           bits += EXCEPTION_BITS + (codeBits(change, width, most, allowsNegatives) ?? referenceBits);
+          // By now the field is better sent as it is.
+          if (bits > steps.length * width) break;
+        }
         const negatives = allowsNegatives ? "ALLOWED" : "DISALLOWED";
         return { attributes: `ptype=DELTA, ${stepText}encoding=${encoding}, negatives=${negatives}`, bits, remark };
       }),

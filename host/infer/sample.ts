@@ -8,6 +8,8 @@ export const TCP: number = 6;
 export const UDP: number = 17;
 /** Only the start of a long capture is looked at. */
 export const MOST_PACKETS: number = 20000;
+/** Of those, about this many are learnt from: the start of each flow, in proportion. */
+const LEARNT_PACKETS = 3000;
 const FEWEST_PACKETS = 4;
 const LONGEST_PACKET = 65535;
 const TCP_FLAGS = 13;
@@ -79,10 +81,12 @@ export function takeSample(path: string, rank: number): Sample {
   }
   const { shape, first } = chosen;
   const shapeText = JSON.stringify(shape);
+  const alike = flows.filter((flow) => JSON.stringify(flow.shape) === shapeText).map(({ packets }) => packets);
+  const share = LEARNT_PACKETS / alike.reduce((sum, { length }) => sum + length, 0);
   return {
     title: `${first.protocolName} ${first.endName(0)} > ${first.endName(1)}`,
     shape,
-    flows: flows.filter((flow) => JSON.stringify(flow.shape) === shapeText).map(({ packets }) => packets),
+    flows: alike.map((packets) => packets.slice(0, Math.max(packets.length * share, FEWEST_PACKETS))),
     warnings: [...capture.warnings, ...warnings],
   };
 }

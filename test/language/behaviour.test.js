@@ -1,6 +1,15 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { describedSchemes, Scheme, SchemeCounter, Status } from "../../dist/host/index.js";
+import {
+  describedSchemes,
+  parseDescriptions,
+  Scheme,
+  SchemeCounter,
+  Status,
+  withDescriptions,
+} from "../../dist/host/index.js";
+import { planOf } from "../../dist/tools/language/plan.js";
 import { hexOf, ipv4, ipv6, join, raw, tcp, u16, u32, udp } from "../support/packets.js";
 import { Code, IPCP, LCP, option, optionsIn, Pair, ScriptedPeer } from "../support/ppp.js";
 import { carrying, classOf, coreOf, IP_FIELDS, Link } from "./support.js";
@@ -41,13 +50,14 @@ const textOf = (bodies) =>
     .map(([name, body], index) => classOf(name, index, body))
     .join("");
 const core = await coreOf(textOf(BODIES));
+const VERSION_1 = readFileSync(new URL("version1.sc", import.meta.url), "utf8");
 // The same first class but for an encoding; the second with other parameters; the third with other names and rules.
 const otherCore = await coreOf(
   textOf({
     Deltas: BODIES.Deltas.replace("ONEBYTE", "THREEBYTE"),
     Scaled: scaled(2, "pmax=1000, pdefault=7"),
     Renamed: `${IP_FIELDS} PField sort, fsize=8, ptype=DELTA;`,
-  }),
+  }) + VERSION_1,
 );
 const bit = (name) => describedSchemes(core).find((scheme) => scheme.name === name).bit;
 
@@ -123,6 +133,21 @@ test("the format on the line stays as it was released", () => {
   const link = new Link(core, "Scaled");
   const sent = [0, 300, 601].map((n) => hexOf(link.carry(numbered(1, n)).bytes));
   assert.deepEqual(sent, ["4500000100000000000000000000000000000000010000", "011a", "81c6c0004b40"]);
+});
+
+test("a class without maxslots takes its contexts from the preset, and its fingerprint does not", () => {
+  const descriptions = parseDescriptions(textOf({ Deltas: BODIES.Deltas, Scaled: BODIES.Scaled }));
+  const [small, large] = ["tiny", "full"].map((name) => withDescriptions(name, descriptions).descriptions);
+  assert.deepEqual(
+    [...small, ...large].map(({ slots }) => slots.value),
+    [4, 4, 16, 4],
+  );
+  assert.equal(planOf(small[0]).fingerprint, planOf(large[0]).fingerprint);
+});
+
+test("all of version 1 compiles, and keeps its fingerprint", () => {
+  assert.equal(describedSchemes(otherCore).at(-1).name, "Everything");
+  assert.equal(planOf(parseDescriptions(VERSION_1)[0]).fingerprint, 545827614);
 });
 
 describe("rules and actions", () => {

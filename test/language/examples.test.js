@@ -15,6 +15,7 @@ import {
   Scheme,
   withDescriptions,
 } from "../../dist/host/index.js";
+import { cable, Namespace, needsNetwork } from "../gateway/network.js";
 import { readIp, SAMPLES, sample, scratch, thinlink } from "../support/files.js";
 import { needsCortexM, needsProgram, needsShared, SHARED } from "../support/needs.js";
 import { example, Link } from "./support.js";
@@ -123,6 +124,18 @@ describe("--scheme", () => {
     assert.ok(savedBytes > 40 && savedBytes < 54 && Math.abs(loss / (savedBytes / (960 * 1.5)) - 1) < 0.1);
   });
 
+  test("compresses a kernel's packets between two gateways", needsNetwork(), async (t) => {
+    const [ends, line] = [[new Namespace(t), new Namespace(t)], await cable(t)];
+    const gateways = [["--address", "192.0.2.1:192.0.2.2"], []].map((own, side) =>
+      ends[side].gateway("--port", line.ends[side], ...own, ...FLAGS, "--compress", "none"),
+    );
+    await Promise.all(gateways.map((gateway) => gateway.says(/: up: /)));
+    assert.match(await ends[0].ping("192.0.2.2"), /[3-9] received/);
+    await Promise.all(gateways.map((gateway) => gateway.stop("SIGTERM")));
+    assert.match(gateways[0].stderr, /compression tcp\+coap\+rtp\+ipv4\+inferred,/);
+    assert.ok(gateways[0].links[0].schemes.find(({ name }) => name === "IPv4").compressed > 0);
+  });
+
   test("is refused where there is no PPP", () => {
     const { status, stderr } = thinlink("loopback", sample("coap-v6"), ...FLAGS, "--framing", "slip");
     assert.deepEqual([status, /--scheme cannot be used with --framing slip/.test(stderr)], [2, true]);
@@ -144,28 +157,33 @@ describe("--scheme", () => {
   });
 });
 
-describe("the descriptions that the paper prints", needsShared("specs"), () => {
-  test("compile, and round-trip every sample capture", async () => {
-    const paper = readFileSync(`${SHARED}specs/lilley-unified-header-compression-framework.txt`, "utf8").replaceAll(
-      "```",
-      "",
-    );
-    const omitted = Array.from({ length: 12 }, (_, n) => `PField fld${n + 6}, fsize=8, ptype=DELTA, encoding=ONEBYTE;`);
-    const text = paper
-      .match(/^class [\s\S]*?^\}/gm)
-      .join("\n")
-      .replace(/\.\.\. fields .* \.\.\./, omitted.join(""));
-    const papers = await loadCore(withDescriptions("tiny", parseDescriptions(text)));
-    for (const name of ["IPCompress", "TCP", "NaiveIP"]) {
-      const link = new Link(papers, name);
-      for (const capture of SAMPLES) for (const { bytes } of readIp(sample(capture))) link.carry(bytes);
-      assert.ok(link.counters.compressed > 10 * link.counters.references, name);
-    }
-  });
+/** The three classes that the paper prints, with the fields that it abridges, and one renamed. */
+function paperText() {
+  const paper = readFileSync(`${SHARED}specs/lilley-unified-header-compression-framework.txt`, "utf8");
+  const omitted = Array.from({ length: 12 }, (_, n) => `PField fld${n + 6}, fsize=8, ptype=DELTA, encoding=ONEBYTE;`);
+  const text = paper
+    .replaceAll("```", "")
+    .match(/^class [\s\S]*?^\}/gm)
+    .join("\n");
+  return text.replace(/\.\.\. fields .* \.\.\./, omitted.join("")).replace("class TCP", "class PaperTCP");
+}
+
+const needsPaper = needsShared("specs");
+const small = withDescriptions("tiny", [
+  ...readDescriptions(example("tcp")),
+  ...(needsPaper.skip ? [] : parseDescriptions(paperText())),
+]);
+
+test("the paper's own descriptions compile, and round-trip every sample capture", needsPaper, async () => {
+  const papers = await loadCore(small);
+  for (const name of ["IPCompress", "PaperTCP", "NaiveIP"]) {
+    const link = new Link(papers, name);
+    for (const capture of SAMPLES) for (const { bytes } of readIp(sample(capture))) link.carry(bytes);
+    assert.ok(link.counters.compressed > 10 * link.counters.references, name);
+  }
 });
 
 test("a scheme runs on an emulated Cortex-M4", needsCortexM(), async () => {
-  const small = withDescriptions("tiny", readDescriptions(example("tcp")));
   const { packets, bytes } = await bench(sample(EXAMPLES.TCP), {
     board: "mps2-an386",
     preset: small,

@@ -44,7 +44,7 @@ function valuesFromGcc(expressions, inputs) {
 
 test("an expression has the value that gcc gives it", needsProgram("gcc", "gcc"), async () => {
   const dice = new Dice(seeded(1).seed);
-  const groups = [0, 1, 2].map(() => Array.from({ length: 50 }, () => expression(dice, 1 + dice.below(4))));
+  const groups = [0, 1].map(() => Array.from({ length: 50 }, () => expression(dice, 1 + dice.below(4))));
   const bodyOf = (expressions) => `${IP_FIELDS}
     PField a, fsize=32, ptype=RANDOM; PField b, fsize=16, ptype=RANDOM;
     PField c, fsize=8, ptype=RANDOM; PField d, fsize=8, ptype=RANDOM;

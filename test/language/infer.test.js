@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { breakEvenLoss, inferDescription, parseDescriptions } from "../../dist/host/index.js";
-import { readIp, SAMPLES, sample, scratch, thinlink, writeCapture } from "../support/files.js";
+import { ROOT, readIp, SAMPLES, sample, scratch, thinlink, writeCapture } from "../support/files.js";
 import { ipv4, join, raw, u16, u32, udp } from "../support/packets.js";
 import { Dice } from "../support/random.js";
 import { coreOf, Link } from "./support.js";
@@ -37,7 +37,17 @@ describe("a draft", async () => {
   const own = captureOf(telemetry(1, 300));
   const paths = [own, noise, ...["coap-v6", "mqtt-v4", "mqtt-v6", "voice-v6"].map(sample)];
   const drafts = paths.map((path, n) => inferDescription(path, { name: `D${n}`, id: 0x81 + 4 * n }).description);
-  const core = await coreOf(drafts.join(""));
+  const manual = readFileSync(`${ROOT}docs/header-language.md`, "utf8").match(/^Version 1;[^`]*/m)[0];
+  const core = await coreOf(drafts.join("") + manual);
+
+  test("stands beside the manual's example, which takes a sensor's 36 bytes to 4", () => {
+    const reading = (n) => ipv4({ id: n }, udp({ to: 7000 }, join(u32(7), u16(7), u16(n), 42))).build();
+    const link = new Link(core, "Sensor");
+    assert.deepEqual(
+      [1, 2].map((n) => link.carry(reading(n)).bytes.length),
+      [37, 5],
+    );
+  });
 
   test("finds the fields of a protocol that it has never seen", () => {
     assert.match(drafts[0], /fsize=16, +ptype=INFERRED, formula=\[length\]-46;/);

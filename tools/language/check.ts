@@ -188,6 +188,7 @@ export function check(source: Class): Description {
     referenceId: protocolOf(reference),
     idPlaces: [compressed.subject.place, reference.subject.place],
     slots: parameters.find(({ name }) => name === SLOTS) ?? DEFAULT_SLOTS,
+    fixesSlots: hasSlots,
     checkBits: checkBitsOf(statements.all(1, "CheckBits")),
     requestsReferences: requestsReferences(statements.all(Infinity, "PFlag")),
     ...scope,

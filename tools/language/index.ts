@@ -15,6 +15,7 @@ export const TABLE_PATH: string = "assembly/compress/described/table.ts";
 /** A custom section of the Wasm module, with a JSON array of the classes' names. */
 export const NAMES_SECTION: string = "thinlink.schemes";
 const FIRST_SCHEME_BIT = 256;
+const FEWEST_FITTED_SLOTS = 4;
 /** An IPCP option, less the description's own parameters. */
 const OPTION_BYTES = 9;
 
@@ -55,6 +56,13 @@ export function parseDescriptions(text: string, file: string = "description"): D
 
 export function readDescriptions(path: string): Description[] {
   return parseDescriptions(readSource(path), path);
+}
+
+/** Gives a description without maxslots as many contexts as a preset's other schemes have. The fingerprint stays. */
+export function fitted(description: Description, values: Record<string, number>): Description {
+  const { slots, fixesSlots } = description;
+  const flows = Math.max(values.VJ_SLOTS ?? 0, values.ROHC_CONTEXTS ?? 0, FEWEST_FITTED_SLOTS);
+  return fixesSlots ? description : { ...description, slots: { ...slots, value: Math.min(flows, slots.highest) } };
 }
 
 /** The bytes that the descriptions add to a Configure-Request. */

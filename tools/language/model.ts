@@ -103,6 +103,8 @@ export interface Description {
   /** Where each of the two is given. */
   idPlaces: [Place, Place];
   slots: Parameter;
+  /** False without a maxslots statement, when the preset decides. */
+  fixesSlots: boolean;
   parameters: Parameter[];
   checkBits: number;
   requestsReferences: boolean;

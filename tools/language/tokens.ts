@@ -18,8 +18,9 @@ const PATTERN = new RegExp(
 function strayCharacter(text: string, at: number): string {
   const code = text.codePointAt(at) ?? 0;
   if (text[at] === '"') return 'expected a " to end this string';
-  if (code < 32 || code === 0xfffd) return "expected text in UTF-8 or UTF-16, found other bytes";
+  if (code === 0 || code === 0xfffd) return "expected text in UTF-8 or UTF-16, found other bytes";
   const name = `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
+  if (code < 32) return `expected plain text, found the control character ${name}`;
   return `expected a name, a number or an operator, found "${String.fromCodePoint(code)}"${code > 126 ? ` (${name})` : ""}`;
 }
 

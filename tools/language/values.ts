@@ -98,6 +98,7 @@ function namedValue(token: Token, scope: Scope): Value {
   if (parameter) return { kind: "parameter", place, isUnsigned: false, parameter };
   const name = BUILT_INS.find((each) => each === text);
   if (name) return { kind: "builtIn", place, isUnsigned: false, name };
+  if (text === "maxslots") throw unexpected(token, "a Parameter other than maxslots, which only sizes the tables");
   if (CHECKSUMS.some((each) => each === text)) {
     throw mistake(place, `expected [${text}] only as the whole formula of an INFERRED field`);
   }
