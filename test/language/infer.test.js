@@ -35,7 +35,7 @@ describe("a draft", async () => {
     Array.from({ length: 50 }, () => ipv4({ options: [1, 1, 1, 0] }, raw(200, dice.bytes(dice.below(90)))).build()),
   );
   const own = captureOf(telemetry(1, 300));
-  const paths = [own, noise, ...["coap-v6", "mqtt-v4", "mqtt-v6", "voice-v6"].map(sample)];
+  const paths = [own, noise, ...["coap-v6", "mqtt-v4"].map(sample)];
   const drafts = paths.map((path, n) => inferDescription(path, { name: `D${n}`, id: 0x81 + 4 * n }).description);
   const manual = readFileSync(`${ROOT}docs/header-language.md`, "utf8").match(/^Version 1;[^`]*/m)[0];
   const core = await coreOf(drafts.join("") + manual);

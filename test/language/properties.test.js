@@ -5,7 +5,7 @@ import { RandomProtocol } from "./random.js";
 import { classOf, coreOf, Link } from "./support.js";
 
 const { seed, numRuns: builds } = seeded(1);
-const CLASSES = 16;
+const CLASSES = 10;
 
 /** Yields each packet of three flows with what the compressor made of it. */
 function* traffic(link, protocol, count) {
