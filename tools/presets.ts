@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { DOC, docText } from "./abi/read.js";
 import { InputError, onFile } from "./errors.js";
-import { checkTogether, type Description, optionBytes } from "./language/index.js";
+import { checkTogether, type Description, fitted, optionBytes } from "./language/index.js";
 import { projectText } from "./project.js";
 
 export interface Preset {
@@ -120,7 +120,7 @@ export function findPreset(nameOrPath: string | Preset): Preset {
 export function withDescriptions(base: string | Preset, added: readonly Description[] = []): Preset {
   const preset = findPreset(base);
   if (added.length === 0) return preset;
-  const descriptions = [...(preset.descriptions ?? []), ...added];
+  const descriptions = [...(preset.descriptions ?? []), ...added.map((each) => fitted(each, preset.values))];
   checkTogether(descriptions);
   // The control queue may hold a request and a reply of both IPCP and IPv6CP, each with every scheme's option.
   const CONTROL_BYTES = (preset.values.CONTROL_BYTES ?? 0) + 4 * optionBytes(added);

@@ -218,7 +218,9 @@ class Build {
 
 /** Throws an InputError if a tool is missing, or the firmware and its stack do not fit. */
 export async function buildFirmware(board: string, options: FirmwareOptions = {}): Promise<Firmware> {
-  const preset = presetFor(options, findBoard(board).preset);
+  const usual = findBoard(board).preset;
+  // `voice` fills a 16 KiB board, so there a described scheme takes ROHC's place.
+  const preset = presetFor(options, usual === "voice" && options.descriptions?.length ? "tiny" : usual);
   if (options.wamr) checkWamr(board, options.wamr);
   const core = await coreFor(preset);
   const excess = memorySizeOf(core) - findBoard(board).ramBytes;

@@ -8,7 +8,15 @@ function sum(counts: Record<string, number>): number {
   return Object.values(counts).reduce((total, count) => total + count, 0);
 }
 
-function cellsOf({ packets, bytes, lineBytes, dropped, drops, ...link }: StationReport): Record<string, string> {
+function cellsOf({
+  packets,
+  bytes,
+  lineBytes,
+  dropped,
+  drops,
+  schemes,
+  ...link
+}: StationReport): Record<string, string> {
   return {
     Interface: link.interface,
     Link: link.up ? "up" : "down",
@@ -19,7 +27,9 @@ function cellsOf({ packets, bytes, lineBytes, dropped, drops, ...link }: Station
     Saved: savedShare(sum(bytes), sum(lineBytes)),
     Waiting: whole(packets.waiting),
     Dropped: whole(sum(dropped)),
-    Refused: whole(sum(drops)),
+    Refused: whole(
+      schemes.reduce((total, each) => total + each.dropMalformed + each.dropNoContext + each.dropBadCheck, sum(drops)),
+    ),
   };
 }
 

@@ -48,11 +48,14 @@ const WORDS = 2 ** 32;
 
 /** One instance of the core: what a link's end and a stand-alone codec have in common. */
 export class Instance {
+  /** What it is an instance of. */
+  readonly module: CoreModule;
   protected readonly core: CoreExports;
   /** Linear memory never grows, so one view of it lasts. */
   protected readonly memory: Uint8Array;
 
   constructor({ core = defaultCore(), seed = randomInt(WORDS), settings = {} }: InstanceOptions = {}) {
+    this.module = core;
     this.core = instantiateSync(core).exports as unknown as CoreExports;
     if (this.core.abiVersion?.() !== ABI_VERSION)
       throw new Error(`this host needs a core of ABI version ${ABI_VERSION}`);

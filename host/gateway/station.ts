@@ -1,5 +1,6 @@
 // One link of the gateway, joined to its interface.
 import { setTimeout as sleep } from "node:timers/promises";
+import { type SchemeReport, schemeReports } from "../core/described.js";
 import { dropsOf } from "../core/drops.js";
 import { Counter, Framing, Phase, Scheme, Status } from "../generated/abi.js";
 import { Addresses, type AddressReport, type Ipv6Address } from "./addresses.js";
@@ -26,6 +27,7 @@ export interface StationReport extends Traffic {
   lineBytes: { sent: number; received: number };
   /** The core's refusals, by counter. */
   drops: Record<string, number>;
+  schemes: SchemeReport[];
 }
 
 /** How long a peer has to answer the Terminate-Request. */
@@ -98,6 +100,7 @@ export class Station {
       ...this.bridge.traffic,
       lineBytes: channel.lineBytes(),
       drops: dropsOf(channel.link.endpoint),
+      schemes: schemeReports(channel.link.endpoint.module, channel.link.endpoint),
     };
   }
 
@@ -108,7 +111,13 @@ export class Station {
     for (const warning of this.addresses.follow()) this.note(`${this.tun.name}: ${warning}`);
     const { local, peer, local6, peer6 } = this.addresses.report;
     const bits = endpoint.status(Status.Ipv4Schemes) | endpoint.status(Status.Ipv6Schemes);
-    const schemes = Object.entries(Scheme).filter(([, bit]) => typeof bit === "number" && bits & bit);
+    const described = schemeReports(endpoint.module, endpoint);
+    const known = [...described.map(({ name, bit }) => [name, bit]), ...Object.entries(Scheme)];
+    const schemes = known.filter(([, bit]) => typeof bit === "number" && bits & bit);
+    for (const { name, mismatch } of described.filter(({ bit }) => !(bits & bit))) {
+      const cause = mismatch ? "has another description under its number" : "does not offer it";
+      this.note(`${this.tun.name}: scheme ${name} is not in use: the peer ${cause}`);
+    }
     const parts = [
       local && `${local} to ${peer ?? "its peer"}`,
       local6 && `${local6} to ${peer6 ?? "its peer"}`,
