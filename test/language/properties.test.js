@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
+import { needsProgram } from "../support/needs.js";
 import { Dice, seeded } from "../support/random.js";
+import { RandomFormulas } from "./expressions.js";
 import { RandomProtocol } from "./random.js";
 import { classOf, coreOf, Link } from "./support.js";
 
@@ -22,10 +24,22 @@ function* traffic(link, protocol, count) {
 for (let build = 0; build < builds; build++) {
   const dice = new Dice(seed * 1000 + build);
   const protocols = Array.from({ length: CLASSES }, () => new RandomProtocol(dice));
-  const core = await coreOf(protocols.map(({ body }, index) => classOf(`R${index}`, index, body)).join(""));
+  const formulas = new RandomFormulas(dice);
+  const core = await coreOf(
+    [...protocols, formulas].map(({ body }, index) => classOf(`R${index}`, index, body)).join(""),
+  );
   const forEach = (check) => () => {
     for (const [index, protocol] of protocols.entries()) check(new Link(core, `R${index}`), protocol);
   };
+
+  test(`an expression has the value that gcc gives it, build ${build}`, needsProgram("gcc", "gcc"), () => {
+    const link = new Link(core, `R${CLASSES}`);
+    const packets = formulas.packets(60);
+    // One formula that differs from gcc's value would make the packet a reference.
+    assert.deepEqual(link.kinds(packets), ["reference", ...Array(59).fill("compressed")], formulas.body);
+    packets[0][packets[0].length - 1] ^= 1;
+    assert.equal(link.carry(packets[0]).kind, "reference");
+  });
 
   describe(`${CLASSES} random descriptions, build ${build}`, () => {
     test(
