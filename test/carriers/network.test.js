@@ -101,7 +101,7 @@ describe("xl2tpd", { ...needsNetwork(), ...needsProgram("xl2tpd", "xl2tpd"), con
     await assertFallsBack(near, near.gateway("--carrier", "l2tphc", "--peer", FAR, ...secrets()), daemon);
   });
 
-  test("as the LAC opens an authenticated tunnel to us, with hidden pairs", async (t) => {
+  test("as the LAC opens an authenticated tunnel to us", async (t) => {
     const [near, far] = network(t);
     const gateway = near.gateway("--carrier", "l2tphc", "--local", NEAR, ...secrets());
     await gateway.says(/on L2TP at/);
