@@ -28,7 +28,7 @@ export function swap16(value: u32): u32 {
   return ((value & 0xff) << 8) | ((value >> 8) & 0xff);
 }
 
-function swap32(value: u32): u32 {
+export function swap32(value: u32): u32 {
   return (value << 24) | ((value & 0xff00) << 8) | ((value >> 8) & 0xff00) | (value >> 24);
 }
 

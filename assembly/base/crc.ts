@@ -1,6 +1,6 @@
 // Table-driven CRCs, all least significant bit first (RFC 1662 appendix C, RFC 4815 section 2.1).
 // The tables are filled at start-up, which spares their flash.
-import { HAS_FCS32, HAS_PPP, HAS_QOS, HAS_ROHC, HAS_SEGMENTS } from "../config";
+import { HAS_FCS32, HAS_QOS, HAS_ROHC, HAS_SEGMENTS } from "../config";
 import { load8 } from "./bytes";
 
 const HAS_CRC8: bool = HAS_ROHC || HAS_QOS;
@@ -9,16 +9,11 @@ const SMALL_TABLE: i32 = HAS_ROHC ? 256 : 1;
 export const CRC3_TABLE = memory.data(SMALL_TABLE);
 export const CRC7_TABLE = memory.data(SMALL_TABLE);
 const CRC8_TABLE = memory.data(HAS_CRC8 ? 256 : 1);
-/** Slice N holds the FCS of a byte that N zero bytes follow. */
-const FCS16_TABLE = memory.data(HAS_PPP ? 4 * 512 : 4, 4);
 const FCS32_TABLE = memory.data(HAS_CRC32 ? 1024 : 4, 4);
 
 export const CRC3_INITIAL: u32 = 0x07;
 export const CRC7_INITIAL: u32 = 0x7f;
 export const CRC8_INITIAL: u32 = 0xff;
-export const FCS16_INITIAL: u32 = 0xffff;
-/** The FCS-16 of a frame together with its own FCS. */
-export const FCS16_GOOD: u32 = 0xf0b8;
 
 function divide(value: u32, polynomial: u32, bits: u32): u32 {
   for (; bits > 0; bits--) value = (value >> 1) ^ (value & 1 ? polynomial : 0);
@@ -27,9 +22,6 @@ function divide(value: u32, polynomial: u32, bits: u32): u32 {
 
 export function fillCrcTables(): void {
   for (let byte: u32 = 0; byte < 256; byte++) {
-    for (let slice: u32 = 0; HAS_PPP && slice < 4; slice++) {
-      store<u16>(FCS16_TABLE + slice * 512 + byte * 2, divide(byte, 0x8408, 8 + slice * 8));
-    }
     if (HAS_ROHC) {
       store<u8>(CRC3_TABLE + byte, divide(byte, 0x06, 8));
       store<u8>(CRC7_TABLE + byte, divide(byte, 0x79, 8));
@@ -51,25 +43,6 @@ export function crcBytes(table: usize, crc: u32, data: usize, size: u32): u32 {
 
 export function crc8(crc: u32, data: usize, size: u32): u32 {
   return crcBytes(CRC8_TABLE, crc, data, size);
-}
-
-/** A class only because `@inline` on a function is not TypeScript. These are the framer's inner loop. */
-// biome-ignore lint/complexity/noStaticOnlyClass: see above
-export class Fcs16 {
-  @inline static addByte(fcs: u32, byte: u32): u32 {
-    return (fcs >> 8) ^ u32(load<u16>(((fcs ^ byte) & 0xff) << 1, FCS16_TABLE));
-  }
-
-  /** Adds four bytes, as one little-endian load gives them. */
-  @inline static addWord(fcs: u32, word: u32): u32 {
-    const mixed = fcs ^ word;
-    return (
-      u32(load<u16>((mixed & 0xff) << 1, FCS16_TABLE + 3 * 512)) ^
-      u32(load<u16>(((mixed >> 8) & 0xff) << 1, FCS16_TABLE + 2 * 512)) ^
-      u32(load<u16>(((mixed >> 16) & 0xff) << 1, FCS16_TABLE + 512)) ^
-      u32(load<u16>((mixed >> 24) << 1, FCS16_TABLE))
-    );
-  }
 }
 
 export function fcs32Byte(fcs: u32, byte: u32): u32 {

@@ -67,8 +67,11 @@ export const CARRIER_HEADER_BYTES: u32 = HAS_CARRIERS ? 32 : 0;
 export const INBOX_BYTES: u32 = PACKET_BYTES + (HAS_FRAGMENTS ? SUSPEND_ROOM : CARRIER_HEADER_BYTES);
 const HEADROOM: u32 = ((HEAD_BYTES > MAX_HEADER ? HEAD_BYTES : MAX_HEADER) + 3) & ~3;
 
+/** What a buffer that is filled a word at a time needs past its end. */
+export const COPY_SLACK: u32 = 4;
+
 /** Where a packet arrives. Headers are rebuilt in place, and may grow into the room before it. */
-export const INBOX: usize = memory.data(HEADROOM + INBOX_BYTES, 4) + HEADROOM;
+export const INBOX: usize = memory.data(HEADROOM + INBOX_BYTES + COPY_SLACK, 4) + HEADROOM;
 
 /** The packet that the embedder reads next. */
 export namespace Output {

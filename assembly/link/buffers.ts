@@ -1,10 +1,10 @@
-import { FRAME_BYTES, Frame } from "../base/frame";
+import { COPY_SLACK, FRAME_BYTES, Frame } from "../base/frame";
 import { CLASSES, HAS_NUMBERED, LINE_BYTES } from "../config";
 import { SHARES_INBOX } from "../framing/multilink/reassembly";
 import { Out } from "../framing/out";
 
 /** Line bytes pass through here in both directions, one call at a time. */
-export const LINE_BUFFER = memory.data(LINE_BYTES + Out.OVERRUN, 4);
+export const LINE_BUFFER = memory.data(LINE_BYTES + Out.OVERRUN + COPY_SLACK, 4);
 
 /** A small preset has one frame, so a packet can be interrupted only once its compressed header has gone. */
 export const SHARES_FRAME: bool = CLASSES == 2 && SHARES_INBOX && !HAS_NUMBERED;

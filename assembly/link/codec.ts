@@ -17,7 +17,9 @@ function joinOutgoing(): u32 {
   Output.at = outgoing.head;
   if (outgoing.bodySize != 0) {
     Output.at = outgoing.body - outgoing.headSize;
-    memory.copy(Output.at, outgoing.head, outgoing.headSize);
+    // Most heads are a few bytes. What a whole word overwrites before them is no longer needed.
+    if (outgoing.headSize <= 4) store<u32>(outgoing.body - 4, load<u32>(outgoing.head + outgoing.headSize - 4));
+    else memory.copy(Output.at, outgoing.head, outgoing.headSize);
   }
   return outgoing.size;
 }

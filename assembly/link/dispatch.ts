@@ -109,6 +109,14 @@ export function releaseFragments(): void {
   while (!hasUndelivered() && Resequencer.release(Bundle.members, patienceMs())) reassemble();
 }
 
+/** What `receiveRealTimeFrame` comes to for a packet in a class that has a prefix and cannot be suspended. */
+function receiveWholePacket(frame: usize, size: u32): bool {
+  const number = Compact.wholeClassOf(load8(frame));
+  if (number == 0 || !Bundle.own().hasPrefixes || Prefixes.ownOf(number) == 0) return false;
+  receivePacket(Prefixes.ownOf(number), frame + 1, size - 1);
+  return true;
+}
+
 /** RFC 2687 section 6. Only a frame's last fragment can end a packet. */
 function receiveRealTimeFrame(frame: usize, size: u32): void {
   let lineBytes = statusValue(Status.PacketLineBytes);
@@ -139,10 +147,10 @@ function receiveStreamPacket(index: u32, data: usize, size: u32): void {
 }
 
 /** Takes what follows the address and control fields, or a whole frame, from the inbox. */
-export function receiveInformation(frame: usize, size: u32): void {
+export function receiveInformation(frame: usize, size: u32, holdsFse: bool): void {
   const isMember = Bundle.hasLine();
   if (HAS_FRAGMENTS && isMember && line().own.isCompact && load8(frame) != 0xff) {
-    receiveRealTimeFrame(frame, size);
+    if (holdsFse || !receiveWholePacket(frame, size)) receiveRealTimeFrame(frame, size);
     return;
   }
   const headerSize = Encapsulation.strip(frame, size);

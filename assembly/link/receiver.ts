@@ -1,7 +1,7 @@
 // From line bytes to good frames.
 import { Counter, Framing, Setting, Signal, Status } from "../abi";
 import { load8, load16 } from "../base/bytes";
-import { INBOX, INBOX_BYTES } from "../base/frame";
+import { COPY_SLACK, INBOX, INBOX_BYTES } from "../base/frame";
 import { count, drop, report } from "../base/report";
 import { isBundle, isSlip, offersQos, setting } from "../base/settings";
 import { Schemes } from "../compress/schemes";
@@ -27,8 +27,9 @@ import { receiveData, receiveInformation, releaseFragments } from "./dispatch";
 
 /** One for each line of a bundle, or for each level of pre-emption. */
 const DEFRAMER_COUNT: u32 = HAS_QOS && QOS_LEVELS >= LINES ? QOS_LEVELS + 1 : LINES;
+const BUFFER_STRIDE: u32 = INBOX_BYTES + COPY_SLACK;
 const deframers = memory.data(DEFRAMER_COUNT * offsetof<Deframer>(), 4);
-const buffers = memory.data(DEFRAMER_COUNT > 1 ? DEFRAMER_COUNT * INBOX_BYTES : 1, 4);
+const buffers = memory.data(DEFRAMER_COUNT > 1 ? DEFRAMER_COUNT * BUFFER_STRIDE : 1, 4);
 /** QOSPPP frames that are open beneath the one at hand. */
 let depth: u32 = 0;
 
@@ -38,7 +39,7 @@ function deframerAt(index: u32): Deframer {
 }
 
 function restartDeframer(index: u32): void {
-  const buffer = isBundle() || offersQos() ? buffers + index * INBOX_BYTES : INBOX;
+  const buffer = isBundle() || offersQos() ? buffers + index * BUFFER_STRIDE : INBOX;
   deframerAt(index).restart(SHARES_INBOX ? Reassembly.freeInbox() : buffer);
   if (!SHARES_INBOX) deframerAt(index).limit = buffer + INBOX_BYTES;
 }
@@ -112,7 +113,7 @@ function endFrame(deframer: Deframer): void {
   notePeerAlive();
   if (DEFRAMER_COUNT > 1 && deframer.start != INBOX) deframer.moveTo(INBOX);
   const start = mayBeNumbered ? passStation(deframer.start, size) : 0;
-  if (start != BROKEN) receiveInformation(deframer.start + start, size - start);
+  if (start != BROKEN) receiveInformation(deframer.start + start, size - start, deframer.holdsFse);
 }
 
 /** A frame has pre-empted the one at hand. */

@@ -1,4 +1,4 @@
-import { load8, load16 } from "../base/bytes";
+import { load8, load16, swap32 } from "../base/bytes";
 import { addBytes, addWord, fold } from "../base/checksum";
 
 /** IPv4 header (RFC 791), read in place. */
@@ -21,13 +21,26 @@ export namespace Ipv4 {
     return (load8(header) & 15) * 4;
   }
 
-  /** The checksum as a receiver would compute it afresh, in memory order. */
+  /** The words at 0 and at ID of a whole packet without options, in memory order. */
+  export function lengthWord(tos: u32, total: u32): u32 {
+    return swap32(total) | (tos << 8) | PLAIN;
+  }
+
+  export function idWord(id: u32, dontFragment: bool): u32 {
+    return swap32((id << 16) | (dontFragment ? DONT_FRAGMENT : 0));
+  }
+
+  /** The checksum over those two words, the two addresses and the sum of the rest, in memory order. */
+  export function checksumOf(lengthWord: u32, idWord: u32, addresses: usize, rest: u32): u32 {
+    const sum = addWord(addWord(rest, lengthWord), idWord);
+    return fold(addWord(addWord(sum, load<u32>(addresses)), load<u32>(addresses + 4))) ^ 0xffff;
+  }
+
+  /** The checksum as a receiver would compute it afresh. */
   function checksum(header: usize): u32 {
-    let sum = addWord(u32(load<u16>(header + TTL)), load<u32>(header));
-    sum = addWord(sum, load<u32>(header + ID));
-    sum = addWord(addWord(sum, load<u32>(header + ADDRESSES)), load<u32>(header + ADDRESSES + 4));
-    if (load8(header) != PLAIN) sum = addBytes(sum, header + SIZE, size(header) - SIZE);
-    return fold(sum) ^ 0xffff;
+    let rest: u32 = load<u16>(header + TTL);
+    if (load8(header) != PLAIN) rest = addBytes(rest, header + SIZE, size(header) - SIZE);
+    return checksumOf(load<u32>(header), load<u32>(header + ID), header + ADDRESSES, rest);
   }
 
   export function storeChecksum(header: usize): void {

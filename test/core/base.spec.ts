@@ -8,12 +8,10 @@ import {
   CRC8_INITIAL,
   crc8,
   crcBytes,
-  FCS16_GOOD,
-  FCS16_INITIAL,
-  Fcs16,
   fcs32,
   fillCrcTables,
 } from "../../assembly/base/crc";
+import { Fcs16 } from "../../assembly/base/fcs16";
 import { Reader, Writer } from "../../assembly/base/cursor";
 import { Ring } from "../../assembly/base/ring";
 import { isPlainWord } from "../../assembly/framing/hdlc/octets";
@@ -33,19 +31,26 @@ describe("CRCs", () => {
   });
 
   it("give the check values of FCS-16 and FCS-32, and RFC 1662's good FCS", () => {
-    let fcs = FCS16_INITIAL;
+    let fcs = Fcs16.START;
     for (let at: usize = 0; at < 9; at++) fcs = Fcs16.addByte(fcs, load<u8>(CHECK + at));
-    expect(fcs ^ 0xffff).toBe(0x906e);
-    expect(Fcs16.addByte(Fcs16.addByte(fcs, 0x6e), 0x90)).toBe(FCS16_GOOD);
+    expect(Fcs16.register(fcs) ^ 0xffff).toBe(0x906e);
+    expect(Fcs16.register(Fcs16.addByte(Fcs16.addByte(fcs, 0x6e), 0x90))).toBe(Fcs16.GOOD);
     expect(fcs32(CHECK, 9)).toBe(0xcbf43926);
   });
 
-  it("give the same FCS-16 by word as by byte", () => {
+  it("give the FCS-16 of the RFC's bitwise definition, by byte, by word and by part of one", () => {
+    let sum = Fcs16.START;
+    let register: u32 = 0xffff;
     for (let word: u32 = 1, turn = 0; turn < 2000; turn++, word = word * 1664525 + 1013904223) {
-      let fcs = (word * 7) >> 16;
-      const byWord = Fcs16.addWord(fcs, word);
-      for (let shift: u32 = 0; shift < 32; shift += 8) fcs = Fcs16.addByte(fcs, (word >> shift) & 0xff);
-      expect(byWord).toBe(fcs);
+      const before = sum;
+      for (let count: u32 = 1; count <= 4; count++) {
+        const byte = (word >> (8 * count - 8)) & 0xff;
+        register ^= byte;
+        for (let bit = 0; bit < 8; bit++) register = (register >> 1) ^ (register & 1 ? 0x8408 : 0);
+        sum = Fcs16.addByte(sum, byte);
+        expect(Fcs16.register(sum)).toBe(register);
+        expect(count == 4 ? Fcs16.addWord(before, word) : Fcs16.addPart(before, word, count)).toBe(sum);
+      }
     }
   });
 });

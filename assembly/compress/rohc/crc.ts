@@ -73,3 +73,23 @@ export function headerCrc(flow: Flow, bits: u32): u32 {
   }
   return dynamicCrc(flow, table, crc);
 }
+
+/** Clears the top of a word without changing its CRC-3, whose polynomial divides x^7 + 1. */
+function narrowed(word: u32): u32 {
+  return (word ^ (word >> 21)) & 0x1fffff;
+}
+
+/**
+ * `dynamicCrc` of CRC-3 for RTP under one IP header, from words in memory order. Bits that lie a multiple
+ * of seven apart count alike, so each word is shifted by its place modulo 7, and all are folded into one.
+ * `lead` is the static CRC XOR IPv6's Payload Length, or `withIpv4Words` XOR the IP checksum.
+ */
+export function steadyCrc3(lead: u32, udpTail: u32, rtpFirst: u32, timestamp: u32): u32 {
+  let bits = (lead << 2) ^ (narrowed(udpTail ^ timestamp) << 4) ^ ((rtpFirst >> 8) << 1);
+  bits ^= bits >> 14;
+  return load8(CRC3_TABLE + ((bits ^ (bits >> 7)) & 0x7f));
+}
+
+export function withIpv4Words(staticCrc: u32, lengthWord: u32, idWord: u32): u32 {
+  return narrowed(staticCrc ^ (lengthWord >> 16) ^ (idWord << 16)) << 3;
+}

@@ -26,10 +26,9 @@ export class Pace {
 
   /** Notes a packet. It is a sample only if it directly follows the last, with no silence between. */
   note(isSample: bool): void {
-    const elapsed = Clock.since(this.lastAt);
+    let sample = this.sample;
     this.lastAt = Clock.now;
     if (!isSample) return;
-    let sample = min(elapsed, LONGEST_SAMPLE_MS) << FRACTION_BITS;
     if (sample >> 2 > this.interval && this.samples > 0) {
       // One late packet must not make a steady flow look slow or irregular.
       if (this.isRegular) sample = this.interval;
@@ -39,6 +38,27 @@ export class Pace {
     }
     if (this.samples < AVERAGED_SAMPLES) this.samples++;
     this.interval += i32(sample - this.interval) / i32(this.samples);
+  }
+
+  /** Notes a sample, unless `elapsedSteps` is above a limit of at least 4. */
+  noteIfWithin(steps: u32): bool {
+    const elapsed = Clock.now - this.lastAt;
+    const longestUsual = min(this.interval >> (FRACTION_BITS - 2), LONGEST_SAMPLE_MS);
+    if (this.regularSamples != AVERAGED_SAMPLES || elapsed > longestUsual) return this.noteUnusual(steps);
+    // What `note` comes to for a settled pace.
+    this.lastAt = Clock.now;
+    this.interval += i32((elapsed << FRACTION_BITS) - this.interval) / i32(AVERAGED_SAMPLES);
+    return true;
+  }
+
+  private noteUnusual(steps: u32): bool {
+    if (this.elapsedSteps > steps) return false;
+    this.note(true);
+    return true;
+  }
+
+  private get sample(): u32 {
+    return min(Clock.since(this.lastAt), LONGEST_SAMPLE_MS) << FRACTION_BITS;
   }
 
   get isRegular(): bool {
@@ -56,6 +76,6 @@ export class Pace {
   /** The packets that the time since the last one stands for; 0 if that is unknown. */
   get elapsedSteps(): u32 {
     if (this.interval >> FRACTION_BITS == 0) return 0;
-    return ((min(Clock.since(this.lastAt), LONGEST_SAMPLE_MS) << FRACTION_BITS) + (this.interval >> 1)) / this.interval;
+    return (this.sample + (this.interval >> 1)) / this.interval;
   }
 }

@@ -1,9 +1,11 @@
 import { Counter } from "../../abi";
 import { load8, store8 } from "../../base/bytes";
-import { CRC8_INITIAL, crc8, FCS16_GOOD, FCS16_INITIAL, Fcs16, fcs32 } from "../../base/crc";
+import { CRC8_INITIAL, crc8, fcs32 } from "../../base/crc";
 import { drop } from "../../base/report";
-import { HAS_FCS32, HAS_QOS } from "../../config";
-import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FCS32_SIZE, FLAG, isMapped, isPlainByte, isPlainWord, SUSPEND } from "./octets";
+import { HAS_FCS32, HAS_FRAGMENTS, HAS_QOS } from "../../config";
+import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FCS32_SIZE, FLAG, isMapped, FSE, SUSPEND } from "./octets";
+import { Plain } from "./plain";
+import { Fcs16 } from "../../base/fcs16";
 
 /** With a 16-bit FCS, this makes the four octets of RFC 1662 section 4.3. */
 const LEAST_CONTENT: u32 = 2;
@@ -23,17 +25,18 @@ export class Deframer {
   /** ESCAPE_BIT after an escape, otherwise 0. */
   flip: u16;
   overflowed: bool;
-  /** Keeps the record a multiple of four bytes. */
-  padding: u8;
+  /** Without an FSE, a real-time frame needs no second pass. */
+  holdsFse: bool;
 
   /** Forgets the frame so far, and collects the next at `start`. */
   restart(start: usize): void {
     this.start = start;
     this.to = start;
     this.lineBytes = 0;
-    this.fcs = FCS16_INITIAL;
+    this.fcs = Fcs16.START;
     this.flip = 0;
     this.overflowed = false;
+    this.holdsFse = false;
   }
 
   get size(): u32 {
@@ -49,26 +52,16 @@ export class Deframer {
 
   /** Reads until `end` or just past a flag, and returns where it stopped. */
   push(from: usize, end: usize, accm: u32, seesSuspend: bool): usize {
-    const limit = this.limit;
     let at = from;
     let to = this.to;
-    let sum = this.fcs;
     let flip: u32 = this.flip;
+    Plain.sum = this.fcs;
     stoppedAt = 0;
     while (at < end) {
       if (flip == 0) {
-        for (const stop = at + (min(end - at, limit - to) & ~3); at < stop; at += 4, to += 4) {
-          const word = load<u32>(at);
-          if (!isPlainWord(word, accm)) break;
-          store<u32>(to, word);
-          sum = Fcs16.addWord(sum, word);
-        }
-        for (const stop = at + min(end - at, limit - to); at < stop; at++, to++) {
-          const byte = load8(at);
-          if (!isPlainByte(byte, accm)) break;
-          store8(to, byte);
-          sum = Fcs16.addByte(sum, byte);
-        }
+        const count = Plain.copy(at, to, u32(min(end - at, this.limit - to)), accm);
+        at += count;
+        to += count;
         if (at == end) break;
       }
       const byte = load8(at++);
@@ -81,13 +74,14 @@ export class Deframer {
         flip = ESCAPE_BIT;
         continue;
       }
-      if (to < limit) store8(to++, byte ^ flip);
+      if (HAS_FRAGMENTS && (byte ^ flip) == FSE) this.holdsFse = true;
+      if (to < this.limit) store8(to++, byte ^ flip);
       else this.overflowed = true;
-      sum = Fcs16.addByte(sum, byte ^ flip);
+      Plain.sum = Fcs16.addByte(Plain.sum, byte ^ flip);
       flip = 0;
     }
     this.to = to;
-    this.fcs = sum;
+    this.fcs = Plain.sum;
     this.flip = u16(flip);
     this.lineBytes += u32(at - from);
     return at;
@@ -100,7 +94,7 @@ export class Deframer {
     if (HAS_QOS && fcsSize < FCS_SIZE) {
       return fcsSize == 0 || (crc8(CRC8_INITIAL, this.start, content) ^ 0xff) == load8(this.start + content);
     }
-    return this.fcs == FCS16_GOOD;
+    return Fcs16.register(this.fcs) == Fcs16.GOOD;
   }
 
   /** At a flag: the frame's size without its FCS, 0 if it is empty, or Result.Dropped. */

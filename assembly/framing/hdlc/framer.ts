@@ -1,5 +1,5 @@
-import { load8, store8 } from "../../base/bytes";
-import { crc8Byte, FCS16_INITIAL, Fcs16, fcs32Byte } from "../../base/crc";
+import { load8 } from "../../base/bytes";
+import { crc8Byte, fcs32Byte } from "../../base/crc";
 import { offersQos } from "../../base/settings";
 import { HAS_FCS32, HAS_FRAGMENTS, HAS_QOS } from "../../config";
 import { Out } from "../out";
@@ -10,12 +10,11 @@ import {
   FCS32_SIZE,
   FLAG,
   FSE,
-  holdsFse,
   isMapped,
-  isPlainByte,
-  isPlainWord,
   SUSPEND,
 } from "./octets";
+import { Plain } from "./plain";
+import { Fcs16 } from "../../base/fcs16";
 
 const HAS_OTHER_FCS: bool = HAS_FCS32 || HAS_QOS;
 
@@ -43,7 +42,7 @@ export class Framer {
   /** The opening flag, if the frame needs one, is the caller's. */
   open(accm: u32, fcsSize: u32): void {
     this.accm = accm;
-    this.fcs16 = FCS16_INITIAL;
+    this.fcs16 = Fcs16.START;
     if (!HAS_OTHER_FCS) return;
     this.fcsSize = fcsSize;
     this.otherFcs = u32.MAX_VALUE;
@@ -62,43 +61,27 @@ export class Framer {
 
   /** Writes from `from` until `fromEnd`, until Out reaches `end`, or up to an FSE. Returns where it stopped. */
   write(from: usize, fromEnd: usize, end: usize, stopsAtFse: bool): usize {
-    const accm = this.accm;
     let at = from;
-    let to = Out.at;
-    let sum = this.fcs16;
-    while (at < fromEnd && to < end) {
-      for (const stop = at + (min(fromEnd - at, end - to) & ~3); at < stop; at += 4, to += 4) {
-        const word = load<u32>(at);
-        if (!isPlainWord(word, accm) || (HAS_FRAGMENTS && holdsFse(word))) break;
-        store<u32>(to, word);
-        sum = Fcs16.addWord(sum, word);
-      }
-      // Bytes that need nothing, up to the one that stopped the words.
-      let byte: u32 = 0;
-      for (const stop = at + min(fromEnd - at, end - to); at < stop; at++, to++) {
-        byte = load8(at);
-        if (!isPlainByte(byte, accm) || (HAS_FRAGMENTS && byte == FSE)) break;
-        store8(to, byte);
-        sum = Fcs16.addByte(sum, byte);
-      }
-      if (at == fromEnd || to == end || (HAS_FRAGMENTS && byte == FSE && stopsAtFse)) break;
-      at++;
-      sum = Fcs16.addByte(sum, byte);
-      if (needsEscape(byte, accm)) {
-        store8(to++, ESCAPE);
-        byte ^= ESCAPE_BIT;
-      }
-      store8(to++, byte);
+    Plain.sum = this.fcs16;
+    while (Out.at < end) {
+      const count = Plain.copy(at, Out.at, u32(min(fromEnd - at, end - Out.at)), this.accm);
+      at += count;
+      Out.at += count;
+      if (at == fromEnd || Out.at == end) break;
+      const byte = load8(at);
+      if (HAS_FRAGMENTS && byte == FSE && stopsAtFse) break;
+      Plain.sum = Fcs16.addByte(Plain.sum, byte);
+      putEscaped(byte, this.accm);
+      if (++at == fromEnd) break;
     }
-    Out.at = to;
-    this.fcs16 = sum;
+    this.fcs16 = Plain.sum;
     if (this.hasOtherFcs) for (; from < at; from++) this.addToOtherFcs(load8(from));
     return at;
   }
 
   close(): void {
     const accm = this.accm;
-    let fcs = ~(this.hasOtherFcs ? this.otherFcs : this.fcs16);
+    let fcs = ~(this.hasOtherFcs ? this.otherFcs : Fcs16.register(this.fcs16));
     for (let left = HAS_OTHER_FCS ? this.fcsSize : FCS_SIZE; left > 0; left--, fcs >>= 8) putEscaped(fcs & 0xff, accm);
     Out.put(FLAG);
   }

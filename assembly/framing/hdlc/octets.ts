@@ -16,21 +16,6 @@ export function isMapped(byte: u32, accm: u32): bool {
   return byte < 0x20 && ((accm >> byte) & 1) != 0;
 }
 
-/** False for 0x7C to 0x7F, as isPlainWord has it, and for a mapped control character. */
-export function isPlainByte(byte: u32, accm: u32): bool {
-  return byte >> 2 != FLAG >> 2 && !isMapped(byte, accm);
-}
-
-/**
- * False if any of four bytes may need attention. It looks for 0x7C to 0x7F in one test, which is
- * cheaper than a test each for the flag and the escape.
- */
-export function isPlainWord(word: u32, accm: u32): bool {
-  const near = (word & 0xfcfcfcfc) ^ 0x7c7c7c7c;
-  if ((near - 0x01010101) & ~near & 0x80808080) return false;
-  return accm == 0 || ((word - 0x20202020) & ~word & 0x80808080) == 0;
-}
-
 export function holdsFse(word: u32): bool {
   const zeroed = word ^ 0xdededede;
   return ((zeroed - 0x01010101) & ~zeroed & 0x80808080) != 0;

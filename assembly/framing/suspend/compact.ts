@@ -22,6 +22,11 @@ export namespace Compact {
     return firstOctet(WHOLE_CLASS, classNumber - WHOLE_CLASS, false, false);
   }
 
+  /** The class that `wholeOctet` made this from, or 0. */
+  export function wholeClassOf(octet: u32): u32 {
+    return (octet & (RESUMES | 0x0f)) == wholeOctet(WHOLE_CLASS) ? WHOLE_CLASS + (octet >> 4) : 0;
+  }
+
   /** Reads a header that has at least one octet, and returns where it ends; 0 if it is not valid. */
   export function read(at: usize, end: usize): usize {
     const first = load8(at++);

@@ -55,6 +55,7 @@ function release(context: Context): void {
   if (context.packets == 0) return;
   if (HAS_LISTS && context.flow.hasLists) forgetSentLists(context.flow);
   context.packets = 0;
+  context.steadyRun = 0;
   let link = bucketOf(context.key);
   while (load<u16>(link) != context.cid + 1) {
     link = changetype<usize>(contextAt(u32(load<u16>(link)) - 1)) + offsetof<Context>("next");

@@ -25,7 +25,7 @@ import { Context, contextAt } from "./context";
 import { resendContext } from "./feedback";
 import { noteSent, writeHeader, writeUncompressedHeader } from "./packets";
 import { parseIpHeaders, parseTransport, plainProfile, rtpProfile } from "./parse";
-import { writeSteady } from "./steady";
+import { endSteadyRun, writeSteady } from "./steady";
 
 /** How long a flow that the decompressor rejected stays uncompressed (RFC 3095 section 6.4). */
 const REJECTED_MS: u32 = 60000;
@@ -60,6 +60,7 @@ function findContext(frame: Frame): Context {
     if (context == NO_CONTEXT) return NO_CONTEXT;
   }
   if (isStillRejected(context)) return NO_CONTEXT;
+  endSteadyRun(context);
   parseTransport(profile);
   return !HAS_LISTS || !hasAnyList() || providesLists(context.flow) ? context : NO_CONTEXT;
 }
@@ -121,8 +122,8 @@ function compressWithProfile(frame: Frame, room: u32): bool {
 }
 
 function compressSteady(frame: Frame, room: u32): bool {
-  const head = beginHead(frame);
-  const context = frame.bodySize <= room ? writeSteady(frame.body, frame.bodySize) : NO_CONTEXT;
+  const head = frame.head + FEEDBACK_BYTES;
+  const context = frame.bodySize <= room ? writeSteady(frame.body, frame.bodySize, head) : NO_CONTEXT;
   if (context == NO_CONTEXT) return false;
   endHead(frame, context, head, u32(Header.payload - frame.body));
   return true;

@@ -27,6 +27,8 @@ export class Context {
   zeroUsesSeen: u16;
   /** Packets without a header, or in R-mode without a CRC, since the last with one. */
   uncheckedRun: u32;
+  /** Packets of steady.ts that the window has yet to be told of. Above 0, the context is at rest. */
+  steadyRun: u32;
   tsStepRepeats: u8;
   /** For each level, a nibble: packets in a row that spoke against its IP-ID flags. */
   idDissent: u8;

@@ -20,12 +20,14 @@ import { hasRtp, Profile } from "../profile";
 import { Stale } from "../stale";
 import { resendTcpContext, takeTcpFeedback } from "../tcp/compressor/feedback";
 import { Context, contextAt } from "./context";
+import { endSteadyRun } from "./steady";
 
 const feedback = changetype<Feedback>(memory.data(offsetof<Feedback>(), 4));
 
 /** An IR packet may meet a decompressor that has lost the mode too. */
 export function resendContext(context: Context): void {
   const flow = context.flow;
+  endSteadyRun(context);
   const hasModes = flow.profile != Profile.Uncompressed;
   context.isAcknowledged = false;
   if (HAS_ROHC_TCP && flow.profile == Profile.Tcp) resendTcpContext(context);
@@ -121,6 +123,7 @@ export function takeFeedback(largeCids: bool): void {
   }
   count(Counter.RohcFeedbackReceived, 1);
   const context = contextAt(feedback.cid);
+  endSteadyRun(context);
   if (context.flow.profile == Profile.Uncompressed) {
     takeUncompressedFeedback(context);
     return;

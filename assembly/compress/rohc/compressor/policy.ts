@@ -22,6 +22,14 @@ function isDue(packets: u32, since: u32, share: u32): bool {
   return packets >= fewest && Clock.since(since) >= setting(Setting.RohcRefreshMs) / share;
 }
 
+/** Whether `refreshDue` has anything for a U-mode packet that may be an IR. */
+export function isRefreshDue(context: Context, packets: u32): bool {
+  return (
+    isDue(packets - context.dynamicPacket, context.dynamicAt, DYNAMIC_REFRESHES_PER_IR) ||
+    isDue(packets - context.irPacket, context.irAt, 1)
+  );
+}
+
 /** RFC 3095 section 5.3.1.1.2. `packets` is the flow's count with the packet at hand. */
 export function refreshDue(context: Context, packets: u32, mayUseIr: bool): u32 {
   if (context.flow.mode != RohcMode.Unidirectional) return 0;

@@ -20,7 +20,8 @@ export class Context {
   headerlessRun: u16;
   /** We have sent feedback for this CID, so the compressor may be waiting for more. */
   isHeard: bool;
-  padding: u8;
+  /** The last packet took the path of steady.ts, so the context is at rest. */
+  isSteady: bool;
   state: u8;
   /** A dynamic chain has come, so the flow's dynamic fields mean something. */
   hasDynamicPart: bool;

@@ -19,10 +19,8 @@ import {
   checkContext,
   endSynchronization,
   isAssisted,
-  NOT_STATED,
   noteAssistedPacket,
   restoreHeaderless,
-  statedPayloadSize,
   unwrapSynchronization,
 } from "../assisted/receiver";
 import { Channel } from "../channel";
@@ -39,7 +37,7 @@ import { CONTEXT_BYTES, Context, contextAt, State } from "./context";
 import { HAS_LATE, Late } from "./late";
 import { restoreIr, restoreIrDyn } from "./refresh";
 import { refuse } from "./replies";
-import { copyForReversal, endRelease, forgetHeldPackets, holdRefusedPacket, reverse } from "./reverse";
+import { copyForReversal, endRelease, forgetHeldPackets, holdRefusedPacket, holdsPackets, reverse } from "./reverse";
 import { restoreSteady } from "./steady";
 
 export function startDecompressor(): void {
@@ -82,9 +80,7 @@ function isTcp(context: Context): bool {
 
 function restoreHeader(context: Context): i32 {
   const first = Start.first;
-  const steadySize =
-    ROHC_FAST_PATH && !(HAS_LLA && statedPayloadSize != NOT_STATED) ? restoreSteady(context, first) : 0;
-  if (steadySize != 0) return steadySize;
+  context.isSteady = false;
   if ((first & ~IR_HAS_DYNAMIC) == IR) return restoreIr(context);
   if (isTcp(context)) {
     if (context.state == State.NoContext) return refuseTcp(context, Counter.DropRohcNoContext, AckType.StaticNack);
@@ -143,10 +139,7 @@ function restoreForward(largeCids: bool): i32 {
   return result;
 }
 
-export function decompressRohc(protocol: u32, data: usize, size: u32): i32 {
-  if (HAS_REVERSE) endRelease();
-  if (HAS_LLA && protocol == Protocol.RohcNoHeader) return restoreHeaderless(data, size);
-  const largeCids = protocol == Protocol.RohcLargeCid;
+function restoreAny(data: usize, size: u32, largeCids: bool): i32 {
   Reader.open(data, size);
   while (Reader.peek8() == PADDING) Reader.at++;
   if (Reader.left() == 0 || !passFeedback(largeCids)) return drop(Counter.DropRohcMalformed);
@@ -158,4 +151,14 @@ export function decompressRohc(protocol: u32, data: usize, size: u32): i32 {
     abortReassembly();
   }
   return restoreForward(largeCids);
+}
+
+export function decompressRohc(protocol: u32, data: usize, size: u32): i32 {
+  if (HAS_REVERSE) endRelease();
+  if (HAS_LLA && protocol == Protocol.RohcNoHeader) return restoreHeaderless(data, size);
+  const largeCids = protocol == Protocol.RohcLargeCid;
+  const steadySize = ROHC_FAST_PATH && !(HAS_REVERSE && holdsPackets()) ? restoreSteady(data, size, largeCids) : 0;
+  if (steadySize == 0) return restoreAny(data, size, largeCids);
+  if (HAS_SEGMENTS) abortReassembly();
+  return steadySize;
 }

@@ -52,6 +52,10 @@ export function forgetHeldPackets(): void {
 }
 
 /** Packets that were not collected are overwritten by the next. */
+export function holdsPackets(): bool {
+  return heldCount != 0;
+}
+
 export function endRelease(): void {
   releaseCount = 0;
   candidate = NONE;

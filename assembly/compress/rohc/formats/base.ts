@@ -199,27 +199,3 @@ export function readExtension(format: Format): void {
     give(format.plus, word, plusCount);
   }
 }
-
-// The formats of a steady RTP flow under one IP header, without the table: UO-0, or for a marker,
-// UO-1-TS over IPv4 and UO-1 over IPv6.
-
-export const NOT_STEADY: u32 = 0xff;
-const STEADY_MARKER: u32 = 0x80;
-
-function steadyType1(flow: Flow, scaledTs: u32): u32 {
-  return flow.level(0).version == 4 ? 0xa0 | (scaledTs & 0x1f) : 0x80 | (scaledTs & 0x3f);
-}
-
-export function writeSteadyHeader(flow: Flow, crc: u32, cid: u32, largeCids: bool): void {
-  const last = ((flow.sn & 15) << 3) | crc;
-  writeStart(cid, Header.marker ? steadyType1(flow, flow.ts / flow.tsStride) : last, largeCids);
-  if (Header.marker) Writer.write8(STEADY_MARKER | last);
-}
-
-/** Returns the CRC if the header is one step past the flow's last, otherwise NOT_STEADY. */
-export function readSteadyHeader(flow: Flow, first: u32): u32 {
-  if (first >= 0x80 && first != steadyType1(flow, flow.ts / flow.tsStride + 1)) return NOT_STEADY;
-  const last = first < 0x80 ? first : Reader.read8();
-  Header.marker = (last & STEADY_MARKER) != 0;
-  return ((last >> 3) & 15) == ((flow.sn + 1) & 15) ? last & 7 : NOT_STEADY;
-}
