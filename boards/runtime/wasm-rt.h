@@ -1,6 +1,13 @@
 /* The runtime for wasm2c's functions. Linear memory is an array inside the instance, so its size
  * is a constant and a bounds check is one comparison. */
 
+/* Compiled for size, whatever the flags say. */
+#ifdef __GNUC__
+#define COLD __attribute__((cold))
+#else
+#define COLD
+#endif
+
 #define LINE_BYTES_OF(link) TL_LINE_BYTES
 
 /* A function of its own spares an argument at every check. */

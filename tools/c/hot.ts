@@ -1,0 +1,33 @@
+// Which of the core's functions the C compiler should make fast. It makes all others small: they run
+// while a link negotiates, a context changes or something has gone wrong.
+
+/** By the start of a function's name, which is its file's path and then its own, with `_` between. */
+const HOT: string[] = [
+  "base_(bytes|checksum|clock|crc_crcByte|fcs16|frame|report|ring|settings_setting)",
+  "wire_(ip|ipv4|ipv6|rtp|tcp|udp)_",
+  "framing_(encapsulation|hdlc|out|slip|suspend_compact|multilink_prefixes_Prefixes_(find|ownOf|peerOf))",
+  "link_(classifier|codec|delivery|input|job|packing|queues)",
+  "link_dispatch_receive(Information|WholePacket|Packet|Data)",
+  "link_outlet_(Outlet_(delimit|noteClosed)|agreedFcsSize|encapsulate|openPlain)",
+  "link_receiver_(pushLineBytes|pushHdlc|endFrame|restartDeframer|fitBehindSuspended)",
+  "link_scheduler_(Scheduler_(next|finish)|takeOnlyCandidate|loadPacket|loadSchemePacket|nextPacket|occupy)",
+  "link_sender_(pullLineBytes|writeSome|openFrame|openDirect)",
+  "link_suspending_(Suspending_openFrame|beginFragment|chooseClass)",
+  "ppp_(compression_Compression_(sending|receiving)|timers_runTimers|echo_notePeerAlive)",
+  "compress_(overtaking|schemes_.*_(compress|decompress|poll|owner|isAmong)$)",
+  "compress_vj_(format|scheme_VjScheme_(compress|decompress|owns))",
+  "compress_vj_(compressor_(?!start|refresh)|decompressor_restoreCompressed)",
+  "compress_rohc_(scheme_RohcScheme_(compress|decompress|owns|poll)|formats_steady|pace_Pace_noteIfWithin)",
+  "compress_rohc_crc_(steadyCrc3|withIpv4Words|narrowed)",
+  "compress_rohc_compressor_(compressor_(compressRohc|compressSteady|endHead)|policy_is(Refresh)?Due)",
+  "compress_rohc_compressor_(steady_(?!mayStartRun|endSteadyRun|lookUp)|admission_(note\\w*Use|mayMove))",
+  "compress_rohc_decompressor_(decompressor_decompressRohc|steady_restoreSteady)",
+  "compress_rohc_tcp_(crc|\\w+_steady)",
+  "(index_)?(tick|reserve|send|transmit|receive|deliver|output|lineBuffer|codecBuffer|(de)?compress|outputProtocol)$",
+];
+
+const HOT_NAME = new RegExp(`^w2c_core_(${HOT.join("|")})`);
+
+export function isHot(name: string): boolean {
+  return HOT_NAME.test(name.replace(/_\d+$/, ""));
+}
