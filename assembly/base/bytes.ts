@@ -42,6 +42,15 @@ export function equalBytes(a: usize, b: usize, size: u32): bool {
   return true;
 }
 
+/** The size of an IPv4 or a TCP header without options, for which a call to copy costs more than the copy. */
+export function copy20(to: usize, from: usize): void {
+  store<u32>(to, load<u32>(from));
+  store<u32>(to + 4, load<u32>(from + 4));
+  store<u32>(to + 8, load<u32>(from + 8));
+  store<u32>(to + 12, load<u32>(from + 12));
+  store<u32>(to + 16, load<u32>(from + 16));
+}
+
 /** A mask of the lowest `count` bits; any count from 32 up gives all of them. */
 export function lowBits(count: u32): u32 {
   return count >= 32 ? u32.MAX_VALUE : (1 << count) - 1;

@@ -89,7 +89,8 @@ export class Ring {
 
   /** Takes out any record, in a ring whose tags are never 0. Its room is free once it is the oldest. */
   remove(data: usize): void {
-    store<u16>(data - RECORD_HEADER, REMOVED, 2);
+    if (data == this.frontData) this.pop();
+    else store<u16>(data - RECORD_HEADER, REMOVED, 2);
     while (!this.isEmpty && this.frontTag == REMOVED) this.pop();
   }
 

@@ -1,7 +1,9 @@
 import { Frame } from "../base/frame";
 import { Ring } from "../base/ring";
-import { CLASSES } from "../config";
+import { CLASSES, MAX_HEADER } from "../config";
 import { Framer } from "../framing/hdlc/framer";
+
+const JOINED_BYTES: u32 = 8;
 
 /** A packet that is leaving, and how far it has got. */
 @unmanaged
@@ -30,10 +32,18 @@ export class Job extends Framer {
   /** Points at the frame's first byte. */
   rewind(): void {
     const frame = this.frame;
-    this.at = frame.head;
-    this.end = frame.head + frame.headSize;
-    this.body = frame.body;
-    this.bodySize = frame.bodySize;
+    const body = frame.body;
+    const headEnd = frame.head + frame.headSize;
+    // A short head takes the place of the header that it stands for, and the frame goes as one part.
+    const joins = frame.headSize <= JOINED_BYTES && body - this.record - JOINED_BYTES <= MAX_HEADER && this.record != 0;
+    if (joins) {
+      store<u32>(body - 8, load<u32>(headEnd - 8));
+      store<u32>(body - 4, load<u32>(headEnd - 4));
+    }
+    this.at = joins ? body - frame.headSize : frame.head;
+    this.end = joins ? body + frame.bodySize : headEnd;
+    this.body = joins ? 0 : body;
+    this.bodySize = joins ? 0 : frame.bodySize;
   }
 
   /** Moves on to the body once the head has gone. False if all has. */

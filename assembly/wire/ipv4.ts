@@ -1,4 +1,4 @@
-import { load8, load16, swap32 } from "../base/bytes";
+import { load8, load32, swap32 } from "../base/bytes";
 import { addBytes, addWord, fold } from "../base/checksum";
 
 /** IPv4 header (RFC 791), read in place. */
@@ -52,8 +52,8 @@ export namespace Ipv4 {
     return (
       size(header) >= SIZE &&
       size(header) <= available &&
-      load16(header + TOTAL_LENGTH) == available &&
-      (load16(header + FLAGS) & ~DONT_FRAGMENT) == 0 &&
+      (load32(header) & 0xffff) == available &&
+      (load32(header + ID) & (0xffff ^ DONT_FRAGMENT)) == 0 &&
       checksum(header) == u32(load<u16>(header + CHECKSUM))
     );
   }

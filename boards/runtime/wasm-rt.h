@@ -20,7 +20,7 @@ INLINE u8 *checked(tl_link *link, u32 base, u32 offset, u32 size) {
   u32 limit = TL_MEMORY_BYTES;
   if (offset > TL_GUARD_BYTES - size) limit = offset > array_bytes - size ? 0 : array_bytes - size - offset + 1;
   if (UNLIKELY(base >= limit)) out_of_bounds(link);
-  return link->memory + base + offset;
+  return (u8 *)((uintptr_t)link->memory + base) + offset;
 }
 
 INLINE u8 *checked_range(tl_link *link, u32 at, u32 size) {

@@ -3,9 +3,9 @@
 
 /** By the start of a function's name, which is its file's path and then its own, with `_` between. */
 const HOT: string[] = [
-  "base_(bytes|checksum|clock|crc_crcByte|fcs16|frame|report|ring|settings_setting)",
+  "base_(bytes|checksum_(addWord|fold)|clock|crc_crcByte|fcs16|frame|report|ring|settings_setting)",
   "wire_(ip|ipv4|ipv6|rtp|tcp|udp)_",
-  "framing_(encapsulation|hdlc|out|slip|suspend_compact|multilink_prefixes_Prefixes_(find|ownOf|peerOf))",
+  "framing_(encapsulation|hdlc_(?!framer_putClosing|deframer_Deframer_moveTo)|out|slip|suspend_compact|multilink_prefixes_Prefixes_(find|ownOf|peerOf))",
   "link_(classifier|codec|delivery|input|job|packing|queues)",
   "link_dispatch_receive(Information|WholePacket|Packet|Data)",
   "link_outlet_(Outlet_(delimit|noteClosed)|agreedFcsSize|encapsulate|openPlain)",
@@ -15,8 +15,8 @@ const HOT: string[] = [
   "link_suspending_(Suspending_openFrame|beginFragment|chooseClass)",
   "ppp_(compression_Compression_(sending|receiving)|timers_runTimers|echo_notePeerAlive)",
   "compress_(overtaking|schemes_.*_(compress|decompress|poll|owner|isAmong)$)",
-  "compress_vj_(format|scheme_VjScheme_(compress|decompress|owns))",
-  "compress_vj_(compressor_(?!start|refresh)|decompressor_restoreCompressed)",
+  "compress_vj_(format_(put|take)Number|scheme_VjScheme_(compress|decompress|owns))",
+  "compress_vj_(compressor_(?!start|refresh|findSlot|keepsOptions)|decompressor_restoreCompressed)",
   "compress_rohc_(scheme_RohcScheme_(compress|decompress|owns|poll)|formats_steady|pace_Pace_noteIfWithin)",
   "compress_rohc_crc_(steadyCrc3|withIpv4Words|narrowed)",
   "compress_rohc_compressor_(compressor_(compressRohc|compressSteady|endHead)|policy_is(Refresh)?Due)",

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { isHot } from "./hot.js";
+import { annotated } from "./inlining.js";
 import { inScratchFolder } from "../scratch.js";
 
 export interface Translation {
@@ -70,10 +70,12 @@ export function translate(wasm: Uint8Array, exportNames: string[]): Translation 
     .filter(([name]) => used.has(name));
   const globalIndex = new Map(globals.map(([name], index) => [name, index]));
 
-  const functions = [...source.matchAll(FUNCTION)].map(([, head = "", body = ""]) => ({
-    head: `static ${isHot(/w2c_core_\w+/.exec(head)?.[0] ?? "") ? "" : "COLD "}${head.replace("w2c_core* ", "tl_link *")}`,
-    body: retarget(body, globalIndex),
-  }));
+  const functions = annotated(
+    [...source.matchAll(FUNCTION)].map(([, head = "", body = ""]) => ({
+      head: head.replace("w2c_core* ", "tl_link *"),
+      body: retarget(body, globalIndex),
+    })),
+  );
   const code = [
     functions.map(({ head }) => `${head};\n`).join(""),
     imageLoader(source, globals),

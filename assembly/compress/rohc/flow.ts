@@ -93,7 +93,7 @@ export class Flow {
   tsStride: u32;
   timeStride: u32;
 
-  level(index: u32): Level {
+  @inline level(index: u32): Level {
     return changetype<Level>(changetype<usize>(this) + offsetof<Flow>() + index * LEVEL_BYTES);
   }
 

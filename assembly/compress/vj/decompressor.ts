@@ -1,6 +1,6 @@
 // RFC 1144 section 3.2.4.
 import { Counter } from "../../abi";
-import { load8, load16, load32, store8, store16, store32 } from "../../base/bytes";
+import { copy20, load8, load32, store8, store16, store32, swap16 } from "../../base/bytes";
 import { Reader } from "../../base/cursor";
 import { Output } from "../../base/frame";
 import { drop } from "../../base/report";
@@ -8,7 +8,7 @@ import { MAX_PACKET, VJ_SLOTS } from "../../config";
 import { IpProtocol, packetVersion } from "../../wire/ip";
 import { Ipv4 } from "../../wire/ipv4";
 import { Tcp } from "../../wire/tcp";
-import { Change, NO_SLOT, readNumber, slotAt, TABLE_BYTES } from "./format";
+import { Change, NO_SLOT, takeNumber, slotAt, TABLE_BYTES } from "./format";
 
 const slots = memory.data(TABLE_BYTES, 4);
 /** NO_SLOT is the RFC's toss flag. */
@@ -43,21 +43,19 @@ export function restoreUncompressed(ip: usize, size: u32): i32 {
 }
 
 export function restoreCompressed(data: usize, size: u32): i32 {
-  Reader.open(data, size);
-  const changes = Reader.read8();
-  let index = lastReceived;
-  if (changes & Change.CONNECTION) index = Reader.read8();
-  else if (index == NO_SLOT) return drop(Counter.DropVjTossed);
-  if (index >= VJ_SLOTS) return refuse();
+  const changes = size != 0 ? load8(data) : 0;
+  const namesSlot = (changes & Change.CONNECTION) != 0;
+  if (!namesSlot && lastReceived == NO_SLOT) return drop(Counter.DropVjTossed);
+  const index = namesSlot ? load8(data + 1) : lastReceived;
   const slot = slotAt(slots, index);
-  if (slot.headerSize == 0) return refuse();
+  if (index >= VJ_SLOTS || slot.headerSize == 0) return refuse();
 
-  const ip = slot.ip;
   const tcp = slot.tcp;
-  const checksum = Reader.read16();
+  const checksumAt = data + (namesSlot ? 2 : 1);
+  Reader.at = checksumAt + 2;
   let flags = (load8(tcp + Tcp.FLAGS) & ~Tcp.PSH) | (changes & Change.PUSH ? Tcp.PSH : 0);
-  let urgent = load16(tcp + Tcp.URGENT_POINTER);
-  let window: u32 = 0;
+  let urgent: u32 = load<u16>(tcp + Tcp.URGENT_POINTER);
+  let window: u32 = load<u16>(tcp + Tcp.WINDOW);
   let ack: u32 = 0;
   let sequence: u32 = 0;
   if ((changes & Change.ECHOED) == Change.ECHOED) {
@@ -65,26 +63,32 @@ export function restoreCompressed(data: usize, size: u32): i32 {
     if (!(changes & Change.ACK)) ack = sequence;
   } else {
     flags = (flags & ~Tcp.URG) | (changes & Change.URGENT ? Tcp.URG : 0);
-    if (changes & Change.URGENT) urgent = readNumber();
-    if (changes & Change.WINDOW) window = readNumber();
-    if (changes & Change.ACK) ack = readNumber();
-    if (changes & Change.SEQUENCE) sequence = readNumber();
+    if (changes & Change.URGENT) urgent = swap16(takeNumber());
+    if (changes & Change.WINDOW) window = swap16(swap16(window) + takeNumber());
+    if (changes & Change.ACK) ack = takeNumber();
+    if (changes & Change.SEQUENCE) sequence = takeNumber();
   }
-  const id = changes & Change.IP_ID ? readNumber() : 1;
-  const total = slot.headerSize + Reader.left();
-  if (Reader.failed || total > MAX_PACKET) return refuse();
+  const id = changes & Change.IP_ID ? takeNumber() : 1;
+  const dataSize = u32(data + size - Reader.at);
+  const total = slot.headerSize + dataSize;
+  if (dataSize > size || total > MAX_PACKET) return refuse();
 
   store32(tcp + Tcp.SEQUENCE, load32(tcp + Tcp.SEQUENCE) + sequence);
   store32(tcp + Tcp.ACKNOWLEDGMENT, load32(tcp + Tcp.ACKNOWLEDGMENT) + ack);
   store8(tcp + Tcp.FLAGS, flags);
-  store16(tcp + Tcp.WINDOW, load16(tcp + Tcp.WINDOW) + window);
-  store16(tcp + Tcp.CHECKSUM, checksum);
-  store16(tcp + Tcp.URGENT_POINTER, urgent);
-  store16(ip + Ipv4.ID, load16(ip + Ipv4.ID) + id);
-  store16(ip + Ipv4.TOTAL_LENGTH, total);
-  Ipv4.storeChecksum(ip);
+  store<u16>(tcp + Tcp.WINDOW, window);
+  store<u32>(tcp + Tcp.CHECKSUM, u32(load<u16>(checksumAt)) | (urgent << 16));
+  store32(slot.ip + Ipv4.ID, load32(slot.ip + Ipv4.ID) + (id << 16));
+  store16(slot.ip + Ipv4.TOTAL_LENGTH, total);
+  Ipv4.storeChecksum(slot.ip);
+  slot.lastDataSize = dataSize;
   lastReceived = index;
   Output.at = Reader.at - slot.headerSize;
-  memory.copy(Output.at, ip, slot.headerSize);
+  if (slot.headerSize == Ipv4.SIZE + Tcp.SIZE) {
+    copy20(Output.at, slot.ip);
+    copy20(Output.at + Ipv4.SIZE, tcp);
+  } else {
+    memory.copy(Output.at, slot.ip, slot.headerSize);
+  }
   return total;
 }

@@ -1,5 +1,5 @@
 // The compressed packet (RFC 1144 section 3.2.2) and the state that both ends keep.
-import { load16 } from "../../base/bytes";
+import { load8, load16, store8, store16 } from "../../base/bytes";
 import { Reader, Writer } from "../../base/cursor";
 import { HAS_VJ, VJ_SLOTS } from "../../config";
 import { Ipv4 } from "../../wire/ipv4";
@@ -19,18 +19,36 @@ export namespace Change {
   export const UNIDIRECTIONAL: u32 = SEQUENCE | ACK | WINDOW | URGENT;
 }
 
-export function writeNumber(value: u32): void {
-  if (value == 0 || value > 0xff) {
-    Writer.write8(0);
-    Writer.write16(value);
-  } else {
-    Writer.write8(value);
+const LONGEST_NUMBER: u32 = 3;
+
+/** Puts the low 16 bits of a value where there is room for three bytes, and returns where they end. */
+export function putNumber(at: usize, value: u32): usize {
+  if ((value & 0xffff) - 1 < 0xff) {
+    store8(at, value);
+    return at + 1;
   }
+  store8(at, 0);
+  store16(at + 1, value);
+  return at + 3;
+}
+
+/** It may read past the packet's end, so the caller compares Reader.at with that afterwards. */
+export function takeNumber(): u32 {
+  const first = load8(Reader.at++);
+  if (first != 0) return first;
+  Reader.at += 2;
+  return load16(Reader.at - 2);
+}
+
+/** The same two within the cursors' bounds, for IPHC. */
+export function writeNumber(value: u32): void {
+  if (Writer.left() >= LONGEST_NUMBER) Writer.at = putNumber(Writer.at, value);
+  else Writer.failed = true;
 }
 
 export function readNumber(): u32 {
-  const first = Reader.read8();
-  return first != 0 ? first : Reader.read16();
+  const value = takeNumber();
+  return Reader.at <= Reader.end ? value : Reader.fail();
 }
 
 export const NO_SLOT: u32 = 0x100;
@@ -43,21 +61,18 @@ export class Slot {
   lastUsed: u32;
   /** 0 while the slot is free. */
   headerSize: u32;
+  lastDataSize: u32;
+  /** Where the TCP header lies. */
+  tcp: usize;
 
   get ip(): usize {
     return changetype<usize>(this) + offsetof<Slot>();
   }
 
-  get tcp(): usize {
-    return this.ip + Ipv4.size(this.ip);
-  }
-
-  get lastDataSize(): u32 {
-    return load16(this.ip + Ipv4.TOTAL_LENGTH) - this.headerSize;
-  }
-
   save(packet: usize, headerSize: u32): void {
     this.headerSize = headerSize;
+    this.lastDataSize = load16(packet + Ipv4.TOTAL_LENGTH) - headerSize;
+    this.tcp = this.ip + Ipv4.size(packet);
     memory.copy(this.ip, packet, headerSize);
   }
 }

@@ -30,6 +30,11 @@ function putEscaped(byte: u32, accm: u32): void {
   Out.put(byte);
 }
 
+function putClosing(fcs: u32, size: u32, accm: u32): void {
+  for (; size > 0; size--, fcs >>= 8) putEscaped(fcs & 0xff, accm);
+  Out.put(FLAG);
+}
+
 /** One frame on its way into line bytes (RFC 1662 section 4). */
 @unmanaged
 export class Framer {
@@ -81,9 +86,13 @@ export class Framer {
 
   close(): void {
     const accm = this.accm;
-    let fcs = ~(this.hasOtherFcs ? this.otherFcs : Fcs16.register(this.fcs16));
-    for (let left = HAS_OTHER_FCS ? this.fcsSize : FCS_SIZE; left > 0; left--, fcs >>= 8) putEscaped(fcs & 0xff, accm);
-    Out.put(FLAG);
+    const fcs = ~(this.hasOtherFcs ? this.otherFcs : Fcs16.register(this.fcs16));
+    if (this.hasOtherFcs || !Plain.isPair(fcs, accm)) {
+      putClosing(fcs, HAS_OTHER_FCS ? this.fcsSize : FCS_SIZE, accm);
+      return;
+    }
+    store<u32>(Out.at, (fcs & 0xffff) | (FLAG << 16));
+    Out.at += FCS_SIZE + 1;
   }
 
   private get hasOtherFcs(): bool {

@@ -18,7 +18,16 @@ function marksOf(word: u32, lowest: u32): u32 {
   return (HAS_FRAGMENTS ? marks | (((word ^ FSE_KEY) + ONES) & ~(word ^ FSE_KEY)) : marks) & TOPS;
 }
 
+function lowestFor(accm: u32): u32 {
+  return accm != 0 ? 0x20 * ONES : 0;
+}
+
 export namespace Plain {
+  /** Whether the low two bytes of a word are sure to need no attention. */
+  export function isPair(word: u32, accm: u32): bool {
+    return marksOf(word, lowestFor(accm)) << 16 == 0;
+  }
+
   /** The frame's Fcs16 sum, before and after `copy`. */
   export let sum: u32 = 0;
 
@@ -27,7 +36,7 @@ export namespace Plain {
    * and writes up to COPY_SLACK bytes further.
    */
   export function copy(from: usize, to: usize, most: u32, accm: u32): u32 {
-    const lowest = accm != 0 ? 0x20 * ONES : 0;
+    const lowest = lowestFor(accm);
     let running = sum;
     let done: u32 = 0;
     let word: u32 = 0;
