@@ -89,8 +89,7 @@ export class Ring {
 
   /** Takes out any record, in a ring whose tags are never 0. Its room is free once it is the oldest. */
   remove(data: usize): void {
-    if (data == this.frontData) this.pop();
-    else store<u16>(data - RECORD_HEADER, REMOVED, 2);
+    store<u16>(data - RECORD_HEADER, REMOVED, 2);
     while (!this.isEmpty && this.frontTag == REMOVED) this.pop();
   }
 

@@ -1,9 +1,15 @@
 import { Frame } from "../base/frame";
 import { Ring } from "../base/ring";
-import { CLASSES, MAX_HEADER } from "../config";
+import { CLASSES, HAS_BUNDLES, MAX_HEADER } from "../config";
 import { Framer } from "../framing/hdlc/framer";
 
 const JOINED_BYTES: u32 = 8;
+
+/** Only the lines of a bundle take packets out of their order. */
+export function dequeue(queue: Ring, record: usize): void {
+  if (HAS_BUNDLES) queue.remove(record);
+  else queue.pop();
+}
 
 /** A packet that is leaving, and how far it has got. */
 @unmanaged
@@ -68,7 +74,7 @@ export class Job extends Framer {
   }
 
   release(): void {
-    if (this.record != 0) this.queue.remove(this.record);
+    if (this.record != 0) dequeue(this.queue, this.record);
     this.record = 0;
   }
 }

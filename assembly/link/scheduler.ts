@@ -13,7 +13,7 @@ import { Bundle } from "../ppp/bundle";
 import { Compression } from "../ppp/compression";
 import { line, lineIndex } from "../ppp/line";
 import { SHARES_FRAME } from "./buffers";
-import { Job, jobOf, NO_JOB, TOP_LEVEL } from "./job";
+import { dequeue, Job, jobOf, NO_JOB, TOP_LEVEL } from "./job";
 import { Lanes } from "./lanes";
 import { pack } from "./packing";
 import { isOpen, Queued, queueOf } from "./queues";
@@ -73,7 +73,7 @@ function nextPacket(level: u32): usize {
     const packet = Bundle.members != 0 && Lanes.areLines() ? Lanes.firstForLine(queue) : queue.first;
     if (packet == 0 || (isOpen(tagOfRecord(packet)) && sizeOfRecord(packet) <= Bundle.mtu)) return packet;
     drop(Counter.DropNotOpen);
-    queue.remove(packet);
+    dequeue(queue, packet);
   }
   return 0;
 }

@@ -8,6 +8,13 @@
 #define COLD
 #endif
 
+/* These passes keep addresses in registers, which here costs more flash and time than it saves. Before
+ * version 12, the pragma would also reset the command line's other options. */
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
+#pragma GCC optimize("no-tree-reassoc", "no-tree-pre", "no-tree-ch", "no-tree-loop-im", "no-ivopts")
+#pragma GCC optimize("no-move-loop-invariants", "no-schedule-insns", "reorder-blocks-algorithm=simple")
+#endif
+
 #define LINE_BYTES_OF(link) TL_LINE_BYTES
 
 /* A function of its own spares an argument at every check. */
@@ -20,6 +27,7 @@ INLINE u8 *checked(tl_link *link, u32 base, u32 offset, u32 size) {
   u32 limit = TL_MEMORY_BYTES;
   if (offset > TL_GUARD_BYTES - size) limit = offset > array_bytes - size ? 0 : array_bytes - size - offset + 1;
   if (UNLIKELY(base >= limit)) out_of_bounds(link);
+  /* As an integer, so that the compiler forms one pointer to a record and not one to each field. */
   return (u8 *)((uintptr_t)link->memory + base) + offset;
 }
 

@@ -11,10 +11,10 @@ import {
   fcs32,
   fillCrcTables,
 } from "../../assembly/base/crc";
-import { Fcs16 } from "../../assembly/base/fcs16";
 import { Reader, Writer } from "../../assembly/base/cursor";
+import { Fcs16 } from "../../assembly/base/fcs16";
 import { Ring } from "../../assembly/base/ring";
-import { isPlainWord } from "../../assembly/framing/hdlc/octets";
+import { Plain } from "../../assembly/framing/hdlc/plain";
 
 /** "123456789", whose CRC is each algorithm's published check value. */
 const CHECK = memory.data<u8>([0x31, 0x32, 0x33, 0x34, 0x35, 0x36, 0x37, 0x38, 0x39]);
@@ -63,15 +63,22 @@ describe("the Internet checksum", () => {
   });
 });
 
-describe("the word test of HDLC-like framing", () => {
-  it("never passes a flag, an escape or a mapped character, in any lane", () => {
-    for (let byte: u32 = 0; byte < 256; byte++) {
-      for (let shift: u32 = 0; shift < 32; shift += 8) {
-        const word = (0x41414141 & ~(0xff << shift)) | (byte << shift);
-        expect(isPlainWord(word, 0)).toBe(byte < 0x7c || byte > 0x7f);
-        if (byte < 0x20) expect(isPlainWord(word, 1)).toBe(false);
+describe("the word loop of HDLC-like framing", () => {
+  it("never passes a flag, an escape or a mapped character, in any lane and beside any byte", () => {
+    const bytes = memory.data(16, 4);
+    let misses = 0;
+    for (let pair: u32 = 0; pair < 0x10000; pair++) {
+      const byte = pair & 0xff;
+      for (let lane: u32 = 0; lane < 4; lane++) {
+        memory.fill(bytes, u8(pair >> 8), 8);
+        store<u8>(bytes + lane, byte);
+        if ((byte == 0x7d || byte == 0x7e) && Plain.copy(bytes, bytes + 8, 4, 0) > lane) misses++;
+        if (byte < 0x20 && Plain.copy(bytes, bytes + 8, 4, 1) > lane) misses++;
       }
     }
+    expect(misses).toBe(0);
+    store<u32>(bytes, 0x41424344);
+    expect(Plain.copy(bytes, bytes + 8, 4, 1)).toBe(4);
   });
 });
 

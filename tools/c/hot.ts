@@ -22,7 +22,12 @@ const HOT: string[] = [
   "compress_rohc_compressor_(compressor_(compressRohc|compressSteady|endHead)|policy_is(Refresh)?Due)",
   "compress_rohc_compressor_(steady_(?!mayStartRun|endSteadyRun|lookUp)|admission_(note\\w*Use|mayMove))",
   "compress_rohc_decompressor_(decompressor_decompressRohc|steady_restoreSteady)",
-  "compress_rohc_tcp_(crc|\\w+_steady)",
+  "compress_rohc_tcp_(crc|flow|headers_(inferFields|hasStaticChain|hasSame|ttlOf)|formats_(usual|base_(?!index)))",
+  "compress_rohc_tcp_formats_chains_codeIrregularChain",
+  "compress_rohc_tcp_compressor_(choice|distance_(?!measure_)|window|policy_(chainsDue|refreshDue|checksumHolds))",
+  "compress_rohc_tcp_compressor_(packets_(?!writeChains)|parse_(?!parseOptions|reserved|isPadding|isPlainGre))",
+  "compress_rohc_tcp_compressor_observe_(?!beginFlow|observe(Others|OuterIp|Extension|Sequence))",
+  "compress_rohc_tcp_decompressor_(compressed_(?!tolerates|isRepairable)|outcome_(?!refuse|request|acknowledge))",
   "(index_)?(tick|reserve|send|transmit|receive|deliver|output|lineBuffer|codecBuffer|(de)?compress|outputProtocol)$",
 ];
 

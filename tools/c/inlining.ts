@@ -10,8 +10,8 @@ export interface CFunction {
 const NAME = /\bw2c_core_\w+(?=\()/g;
 const INLINED = "_inlined";
 /** In lines, each about one Wasm instruction, with what it inlines itself. */
-const SMALL = Number(process.env.T1 ?? 12);
-const SMALL_IF_HOT = Number(process.env.T2 ?? 40);
+const SMALL = 12;
+const SMALL_IF_HOT = 40;
 
 function namesIn(text: string): string[] {
   return text.match(NAME) ?? [];
@@ -31,7 +31,10 @@ export function annotated(functions: CFunction[]): CFunction[] {
       // Until it is known, so that a function that calls itself is never inlined.
       sizes.set(name, Number.POSITIVE_INFINITY);
       const own = body.match(/^ *(?!u32 |u64 |var_\w+ = (var_\w+|\d+u);|var_\w+:|\}).+$/gm)?.length ?? 0;
-      sizes.set(name, namesIn(body).reduce((sum, callee) => sum + (isInlined(callee) ? sizeOf(callee) : 0), own));
+      sizes.set(
+        name,
+        namesIn(body).reduce((sum, callee) => sum + (isInlined(callee) ? sizeOf(callee) : 0), own),
+      );
     }
     return sizes.get(name) ?? 0;
   }
@@ -45,9 +48,15 @@ export function annotated(functions: CFunction[]): CFunction[] {
   return functions.flatMap(({ head, body }): CFunction[] => {
     const [name = ""] = namesIn(head);
     if (!onPath.has(name)) return [{ head: `static COLD ${head}`, body }];
-    if (!isInlined(name)) return [{ head: `static ${isHot(name) ? "" : "COLD NOINLINE "}${head}`, body: isHot(name) ? inlining(body) : body }];
+    if (!isInlined(name))
+      return [
+        { head: `static ${isHot(name) ? "" : "COLD NOINLINE "}${head}`, body: isHot(name) ? inlining(body) : body },
+      ];
     const copy = { head: `INLINE ${inlining(head)}`, body: inlining(body) };
     const isExport = !name.slice("w2c_core_".length).includes("_");
-    return [copy, isExport && isHot(name) ? { head: `INLINE ${head}`, body: copy.body } : { head: `static COLD ${head}`, body }];
+    return [
+      copy,
+      isExport && isHot(name) ? { head: `INLINE ${head}`, body: copy.body } : { head: `static COLD ${head}`, body },
+    ];
   });
 }

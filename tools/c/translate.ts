@@ -4,8 +4,8 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { annotated } from "./inlining.js";
 import { inScratchFolder } from "../scratch.js";
+import { annotated } from "./inlining.js";
 
 export interface Translation {
   /** The functions, and `load_image`, which gives a zeroed instance its initial data. */

@@ -6,7 +6,7 @@ import { Frame } from "../../base/frame";
 import { IpProtocol } from "../../wire/ip";
 import { Ipv4 } from "../../wire/ipv4";
 import { Tcp } from "../../wire/tcp";
-import { Change, NO_SLOT, Slot, slotAt, TABLE_BYTES, putNumber } from "./format";
+import { Change, NO_SLOT, putNumber, Slot, slotAt, TABLE_BYTES } from "./format";
 
 const INCOMPRESSIBLE: u32 = 0x100;
 

@@ -8,7 +8,7 @@ import { MAX_PACKET, VJ_SLOTS } from "../../config";
 import { IpProtocol, packetVersion } from "../../wire/ip";
 import { Ipv4 } from "../../wire/ipv4";
 import { Tcp } from "../../wire/tcp";
-import { Change, NO_SLOT, takeNumber, slotAt, TABLE_BYTES } from "./format";
+import { Change, NO_SLOT, slotAt, TABLE_BYTES, takeNumber } from "./format";
 
 const slots = memory.data(TABLE_BYTES, 4);
 /** NO_SLOT is the RFC's toss flag. */

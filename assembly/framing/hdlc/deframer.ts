@@ -1,11 +1,11 @@
 import { Counter } from "../../abi";
 import { load8, store8 } from "../../base/bytes";
 import { CRC8_INITIAL, crc8, fcs32 } from "../../base/crc";
+import { Fcs16 } from "../../base/fcs16";
 import { drop } from "../../base/report";
 import { HAS_FCS32, HAS_FRAGMENTS, HAS_QOS } from "../../config";
-import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FCS32_SIZE, FLAG, isMapped, FSE, SUSPEND } from "./octets";
+import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FCS32_SIZE, FLAG, FSE, isMapped, SUSPEND } from "./octets";
 import { Plain } from "./plain";
-import { Fcs16 } from "../../base/fcs16";
 
 /** With a 16-bit FCS, this makes the four octets of RFC 1662 section 4.3. */
 const LEAST_CONTENT: u32 = 2;

@@ -1,20 +1,11 @@
 import { load8 } from "../../base/bytes";
 import { crc8Byte, fcs32Byte } from "../../base/crc";
+import { Fcs16 } from "../../base/fcs16";
 import { offersQos } from "../../base/settings";
 import { HAS_FCS32, HAS_FRAGMENTS, HAS_QOS } from "../../config";
 import { Out } from "../out";
-import {
-  ESCAPE,
-  ESCAPE_BIT,
-  FCS_SIZE,
-  FCS32_SIZE,
-  FLAG,
-  FSE,
-  isMapped,
-  SUSPEND,
-} from "./octets";
+import { ESCAPE, ESCAPE_BIT, FCS_SIZE, FCS32_SIZE, FLAG, FSE, isMapped, SUSPEND } from "./octets";
 import { Plain } from "./plain";
-import { Fcs16 } from "../../base/fcs16";
 
 const HAS_OTHER_FCS: bool = HAS_FCS32 || HAS_QOS;
 

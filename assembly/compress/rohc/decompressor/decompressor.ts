@@ -157,7 +157,8 @@ export function decompressRohc(protocol: u32, data: usize, size: u32): i32 {
   if (HAS_REVERSE) endRelease();
   if (HAS_LLA && protocol == Protocol.RohcNoHeader) return restoreHeaderless(data, size);
   const largeCids = protocol == Protocol.RohcLargeCid;
-  const steadySize = ROHC_FAST_PATH && !(HAS_REVERSE && holdsPackets()) ? restoreSteady(data, size, largeCids) : 0;
+  const needsMore = (HAS_REVERSE && holdsPackets()) || (HAS_LATE && Late.isExpected());
+  const steadySize = ROHC_FAST_PATH && !needsMore ? restoreSteady(data, size, largeCids) : 0;
   if (steadySize == 0) return restoreAny(data, size, largeCids);
   if (HAS_SEGMENTS) abortReassembly();
   return steadySize;
