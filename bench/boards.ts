@@ -1,4 +1,5 @@
 // The figures from emulated boards: instructions, flash and RAM.
+import { buildFirmware } from "../host/boards/firmware.js";
 import { type BenchOptions, type BenchReport, bench, Scheme } from "../host/index.js";
 import { type Figures, PEERS, presetFor, SMALL_BOARDS, samplePath } from "./data.js";
 
@@ -52,6 +53,8 @@ async function smallBoardFigures(): Promise<Figures> {
     figures[`${board}.path`] = pathOf(report);
     figures[`${board}.worst`] = worstOf(report);
     figures[`${board}.flash`] = report.flashBytes;
+    const { ramBytes, stackBytes = 0 } = await buildFirmware(board, { preset: "voice" });
+    figures["ram.firmware"] = Math.max(figures["ram.firmware"] ?? 0, ramBytes + stackBytes);
   }
   return figures;
 }
