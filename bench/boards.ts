@@ -5,7 +5,7 @@ import { type Figures, PEERS, presetFor, SMALL_BOARDS, samplePath } from "./data
 
 const BOARD = "mps2-an386";
 
-async function run(capture: string, options: BenchOptions): Promise<BenchReport> {
+async function run(capture: string, options: BenchOptions & { board: string }): Promise<BenchReport> {
   console.error(`${capture}, preset ${options.preset}, on ${options.board}`);
   const report = await bench(samplePath(capture), options);
   if (report.packets.lost + report.packets.wrong > 0) throw new Error(`${capture} did not arrive whole`);
