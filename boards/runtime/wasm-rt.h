@@ -97,8 +97,19 @@ INLINE void i32_store16(tl_link *link, u32 base, u32 offset, u32 word) {
   bytes[1] = (u8)(word >> 8);
 }
 
-#define i32_load(link, base, offset) load_word(link, (base) + (offset))
-#define i32_store(link, base, offset, word) store_word(link, (base) + (offset), word)
+/* A variable at a fixed address needs neither test. */
+#define IS_FIXED_WORD(at) (__builtin_constant_p(at) && (at) % 4 == 0 && (at) <= TL_MEMORY_BYTES - 4)
+
+INLINE u32 i32_load(tl_link *link, u32 base, u32 offset) {
+  if (IS_FIXED_WORD(base + offset)) return *(const aliased_u32 *)(const void *)(link->memory + base + offset);
+  return load_word(link, base + offset);
+}
+
+INLINE void i32_store(tl_link *link, u32 base, u32 offset, u32 word) {
+  if (IS_FIXED_WORD(base + offset)) *(aliased_u32 *)(void *)(link->memory + base + offset) = word;
+  else store_word(link, base + offset, word);
+}
+
 #define i32_load16_s(link, base, offset) ((u32)(s16)i32_load16_u(link, base, offset))
 #else
 DEFINE_LOAD(i32_load, u32, u32)

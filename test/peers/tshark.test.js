@@ -35,7 +35,8 @@ describe("tshark", needsProgram("tshark", "tshark"), () => {
       "ipcp.opt.max_header",
       "ipcp.opt.max_slot_id",
     );
-    assert.equal(first, "15\t168\t15");
+    // ROHC's option and ECRTP's each have a MAX_HEADER.
+    assert.equal(first, "15\t168,168\t15");
   });
 
   test("rebuilds the original TCP headers from our VJ packets", () => {

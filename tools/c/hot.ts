@@ -22,17 +22,28 @@ const HOT: string[] = [
   "compress_rohc_compressor_(compressor_(compressRohc|compressSteady|endHead)|policy_is(Refresh)?Due)",
   "compress_rohc_compressor_(steady_(?!mayStartRun|endSteadyRun|lookUp)|admission_(note\\w*Use|mayMove))",
   "compress_rohc_decompressor_(decompressor_decompressRohc|steady_restoreSteady)",
-  "compress_rohc_tcp_(crc|flow|headers_(inferFields|hasStaticChain|hasSame|ttlOf)|formats_(usual|base_(?!index)))",
-  "compress_rohc_tcp_formats_chains_codeIrregularChain",
-  "compress_rohc_tcp_compressor_(choice|distance_(?!measure_)|window|policy_(chainsDue|refreshDue|checksumHolds))",
-  "compress_rohc_tcp_compressor_(packets_(?!writeChains)|parse_(?!parseOptions|reserved|isPadding|isPlainGre))",
-  "compress_rohc_tcp_compressor_observe_(?!beginFlow|observe(Others|OuterIp|Extension|Sequence))",
-  "compress_rohc_tcp_decompressor_(compressed_(?!tolerates|isRepairable)|outcome_(?!refuse|request|acknowledge))",
   "(index_)?(tick|reserve|send|transmit|receive|deliver|output|lineBuffer|codecBuffer|(de)?compress|outputProtocol)$",
 ];
 
-const HOT_NAME = new RegExp(`^w2c_core_(${HOT.join("|")})`);
+/** ROHC's TCP profile, with the parts of the framework that its every packet passes through. */
+const HOT_WITH_TCP: string[] = [
+  "compress_rohc_tcp_(crc|flow|headers_(inferFields|inferIpv4|hasStaticChain|hasSame|ttlOf)|formats_(usual|base_(?!index)))",
+  "compress_rohc_tcp_formats_chains_codeIrregularChain",
+  "compress_rohc_tcp_compressor_(choice|distance_(?!measure_)|window|policy_(chainsDue|refreshDue|checksumHolds))",
+  "compress_rohc_tcp_compressor_(packets_(?!writeChains)|parse_(?!parse(Options|Chain)|reserved|is[A-Z]))",
+  "compress_rohc_tcp_compressor_observe_(?!beginFlow|observe(Others|OuterIp|Extension|Sequence))",
+  "compress_rohc_tcp_decompressor_(compressed_(?!tolerates|isRepairable)|outcome_(?!refuse|request|acknowledge))",
+  "compress_rohc_tcp_(compressor_sender_senderOf|decompressor_receiver_receiverOf|formats_options_timestampShift)",
+  "compress_rohc_compressor_(admission_(contextFor|use|isFlowOf)|compressor_(compressTcp|fits|beginHead))",
+  "compress_rohc_(compressor_identity_(hashSocket|socketKey|portsFor)|framework_(write|read)Start)",
+  "compress_rohc_decompressor_decompressor_(restore(Any|Forward|Header)|passFeedback)",
+  "compress_rohc_encoding_(lsb_decodeLsb|variable_variable)",
+  "base_(cursor_(Reader_(peek8|read8)|Writer_write8)|checksum|random_scramble)",
+];
 
-export function isHot(name: string): boolean {
-  return HOT_NAME.test(name.replace(/_\d+$/, ""));
+/** The hot ones among the names of all of a core's functions. */
+export function hotAmong(names: string[]): Set<string> {
+  const hasTcp = names.some((name) => name.includes("_rohc_tcp_"));
+  const pattern = new RegExp(`^w2c_core_(${[...HOT, ...(hasTcp ? HOT_WITH_TCP : [])].join("|")})`);
+  return new Set(names.filter((name) => pattern.test(name.replace(/_\d+$/, ""))));
 }

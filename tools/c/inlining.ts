@@ -1,5 +1,5 @@
 // Tells the C compiler what to make fast and what to make small.
-import { isHot } from "./hot.js";
+import { hotAmong } from "./hot.js";
 
 export interface CFunction {
   /** `u32 name(tl_link *instance, ...)`. */
@@ -23,6 +23,8 @@ function namesIn(text: string): string[] {
  */
 export function annotated(functions: CFunction[]): CFunction[] {
   const bodies = new Map(functions.map(({ head, body }) => [namesIn(head)[0] ?? "", body]));
+  const hot = hotAmong([...bodies.keys()]);
+  const isHot = (name: string): boolean => hot.has(name);
   const sizes = new Map<string, number>();
   const isInlined = (name: string): boolean => sizeOf(name) <= (isHot(name) ? SMALL_IF_HOT : SMALL);
   function sizeOf(name: string): number {
@@ -41,7 +43,7 @@ export function annotated(functions: CFunction[]): CFunction[] {
   const inlining = (text: string): string => text.replace(NAME, (name) => (isInlined(name) ? name + INLINED : name));
 
   // A Set's loop also visits what is added to it.
-  const onPath = new Set([...bodies.keys()].filter(isHot));
+  const onPath = new Set(hot);
   for (const name of onPath) {
     if (isHot(name) || isInlined(name)) for (const callee of namesIn(bodies.get(name) ?? "")) onPath.add(callee);
   }

@@ -4,11 +4,11 @@ import { ROHC_FAST_PATH } from "../../../config";
 import { TcpFlow } from "./flow";
 
 /**
- * The fast path. The CRC-3 polynomial divides x^28 + 1, so a word can be folded onto the next: its
- * bits move on by 32 - 28 places, and the four that fall out come back 28 places later.
+ * The fast path. The CRC-3 polynomial divides x^7 + 1, so a word can be folded onto the next: its
+ * bits move on by 32 - 28 places, and the four that fall out come back 7 places later.
  */
 function foldOnto(word: u32, next: u32): u32 {
-  return (word >> 4) ^ ((word & 15) << 24) ^ next;
+  return (word >> 4) ^ ((word & 15) << 3) ^ next;
 }
 
 function foldedCrc3(at: usize, end: usize): u32 {

@@ -130,15 +130,15 @@ export function hasStaticChain(flow: TcpFlow, header: usize, tcp: usize): bool {
   return true;
 }
 
-/** Fills in the lengths, checksums and data offset (sections 6.4.1 to 6.4.5). */
-export function inferFields(flow: TcpFlow, payloadSize: u32): void {
-  const tcp = flow.tcp;
-  const end = flow.options + flow.optionsSize + payloadSize;
-  let at = flow.header;
+function inferIpv4(ip: usize, end: usize): void {
+  store16(ip + Ipv4.TOTAL_LENGTH, u32(end - ip));
+  Ipv4.storeChecksum(ip);
+}
+
+function inferChain(at: usize, tcp: usize, end: usize): void {
   for (let type = firstType(at); at < tcp; ) {
     if (type == IpProtocol.Ipv4) {
-      store16(at + Ipv4.TOTAL_LENGTH, u32(end - at));
-      Ipv4.storeChecksum(at);
+      inferIpv4(at, end);
     } else if (type == IpProtocol.Ipv6) {
       store16(at + Ipv6.PAYLOAD_LENGTH, u32(end - at) - Ipv6.SIZE);
     } else if (type == IpProtocol.MinimalEncapsulation) {
@@ -148,5 +148,12 @@ export function inferFields(flow: TcpFlow, payloadSize: u32): void {
     type = nextType(type, at);
     at += size;
   }
-  Tcp.setSize(tcp, Tcp.SIZE + flow.optionsSize);
+}
+
+/** Fills in the lengths, checksums and data offset (sections 6.4.1 to 6.4.5). */
+export function inferFields(flow: TcpFlow, payloadSize: u32): void {
+  const end = flow.options + flow.optionsSize + payloadSize;
+  if (flow.tcpAt == Ipv4.SIZE) inferIpv4(flow.header, end);
+  else inferChain(flow.header, flow.tcp, end);
+  Tcp.setSize(flow.tcp, Tcp.SIZE + flow.optionsSize);
 }

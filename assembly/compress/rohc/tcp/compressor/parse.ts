@@ -99,24 +99,37 @@ function parseUsualOptions(at: usize, end: usize): bool {
   return true;
 }
 
-export function parseTcp(packet: usize, packetSize: u32): bool {
-  const end = packet + packetSize;
+/** Where TCP starts, or 0. */
+function parseChain(packet: usize, end: usize): usize {
   let at = packet;
   let levels: u32 = 0;
   for (let type = firstType(at); type != IpProtocol.Tcp; ) {
     const available = u32(end - at);
     const size = available >= SHORTEST_HEADER ? sizeOf(type, at) : 0;
-    if (size == 0 || size > available || at + size > packet + CHAIN_BYTES) return false;
+    if (size == 0 || size > available || at + size > packet + CHAIN_BYTES) return 0;
     const next = nextType(type, at);
-    if (next == IpProtocol.Udp || !isInferable(type, at, available)) return false;
+    if (next == IpProtocol.Udp || !isInferable(type, at, available)) return 0;
     if (isTunnel(type)) {
-      if (++levels > COMPRESSED_LEVELS) return false;
+      if (++levels > COMPRESSED_LEVELS) return 0;
       Header.placeIp(0, at);
     }
     type = next;
     at += size;
   }
-  if (!Tcp.isWhole(at, u32(end - at))) return false;
+  return at;
+}
+
+/** The fast path for `parseChain`: IPv4 alone. */
+function parseUsualChain(packet: usize, size: u32): usize {
+  Header.placeIp(0, packet);
+  return Ipv4.isInferable(packet, size) ? packet + Ipv4.SIZE : 0;
+}
+
+export function parseTcp(packet: usize, packetSize: u32): bool {
+  const end = packet + packetSize;
+  const isUsual = ROHC_FAST_PATH && load8(packet) == Ipv4.PLAIN && load8(packet + Ipv4.PROTOCOL) == IpProtocol.Tcp;
+  let at = isUsual ? parseUsualChain(packet, packetSize) : parseChain(packet, end);
+  if (at == 0 || !Tcp.isWhole(at, u32(end - at))) return false;
   Parsed.start = packet;
   Chain.levelCount = 1;
   Chain.protocols = IpProtocol.Tcp;
