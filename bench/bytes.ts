@@ -42,11 +42,14 @@ function outageFigures(): Figures {
 function caseFigures(): Figures {
   if (!existsSync(`${CASES}/cases.tsv`)) return {};
   const rows = readFileSync(`${CASES}/cases.tsv`, "utf8").trim().split("\n").slice(1);
-  const cases = rows.map((row) => {
-    const [name = "", , , , payload, peer] = row.split("\t");
-    const { compressed } = compressCapture(`${CASES}/${name}/source.pcap`, devNull).bytes;
-    return { name, own: compressed - Number(payload), peer: Number(peer) - Number(payload) };
-  });
+  // The peer has no figure for UDP-Lite.
+  const cases = rows
+    .filter((row) => /\d$/.test(row))
+    .map((row) => {
+      const [name = "", , , , payload, peer] = row.split("\t");
+      const { compressed } = compressCapture(`${CASES}/${name}/source.pcap`, devNull).bytes;
+      return { name, own: compressed - Number(payload), peer: Number(peer) - Number(payload) };
+    });
   const total = (key: "own" | "peer"): number => cases.reduce((sum, each) => sum + each[key], 0);
   const shares = cases.filter(({ name }) => name.startsWith("linux_")).map(({ own, peer }) => own / peer);
   return { "cases.worst": 100 * Math.max(...shares), "cases.all": (100 * total("own")) / total("peer") };

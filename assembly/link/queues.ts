@@ -11,7 +11,6 @@ import { TOP_LEVEL } from "./job";
 
 const URGENT_STRIDE: u32 = URGENT_BYTES & ~3;
 const rings = memory.data(CLASSES * offsetof<Ring>(), 4);
-const buffers = memory.data(TOP_LEVEL * URGENT_STRIDE + QUEUE_BYTES, 4);
 let reservedAt: usize = 0;
 let reservedSize: u32 = 0;
 let reservedLevel: u32 = 0;
@@ -26,6 +25,7 @@ export function queueOf(level: u32): Ring {
 }
 
 export function initQueues(): void {
+  const buffers = memory.data(TOP_LEVEL * URGENT_STRIDE + QUEUE_BYTES, 4);
   queueOf(0).init(buffers + TOP_LEVEL * URGENT_STRIDE, QUEUE_BYTES);
   for (let level: u32 = 1; level < CLASSES; level++)
     queueOf(level).init(buffers + (level - 1) * URGENT_STRIDE, URGENT_STRIDE);
@@ -42,7 +42,7 @@ export function reservePacket(size: u32): i32 {
   if (size > MAX_PACKET) return Result.TooLong;
   for (let tried: u32 = 0; tried < CLASSES; tried++) {
     reservedLevel = size <= INTERRUPTER_BYTES ? TOP_LEVEL - tried : tried;
-    reservedAt = queueOf(reservedLevel).reserve(size);
+    reservedAt = queueOf(HAS_CLASSES ? reservedLevel : 0).reserve(size);
     if (reservedAt == 0) continue;
     reservedSize = size;
     return i32(reservedAt);

@@ -8,11 +8,11 @@ import { sizeOfRecord, tagOfRecord } from "../base/ring";
 import { isBundle, isSlip } from "../base/settings";
 import { contextOf, forbidsOvertaking, NO_CONTEXT, SERIAL_CONTEXT, SERIAL_SCHEMES } from "../compress/overtaking";
 import { Schemes } from "../compress/schemes";
-import { CLASSES, HAS_CLASSES, HAS_MULTILINK, HAS_QOS } from "../config";
+import { CLASSES, HAS_CARRIERS, HAS_CLASSES, HAS_FRAGMENTS, HAS_MULTILINK, HAS_NUMBERED, HAS_QOS } from "../config";
 import { Bundle } from "../ppp/bundle";
 import { Compression } from "../ppp/compression";
 import { line, lineIndex } from "../ppp/line";
-import { SHARES_FRAME } from "./buffers";
+import { frameOf, SHARES_FRAME } from "./buffers";
 import { dequeue, Job, jobOf, NO_JOB, TOP_LEVEL } from "./job";
 import { Lanes } from "./lanes";
 import { pack } from "./packing";
@@ -62,7 +62,7 @@ function occupy(job: Job, record: usize, context: u32, lane: u32): Job {
   job.lane = u8(lane);
   job.isStarted = false;
   if (HAS_CLASSES && Scheduler.busy != 0) count(Counter.Interruptions, 1);
-  Scheduler.busy |= 1 << u32(job.level);
+  Scheduler.busy |= HAS_CLASSES ? 1 << u32(job.level) : 1;
   return job;
 }
 
@@ -92,12 +92,12 @@ function loadPacket(level: u32): Job {
   const lane = isBundle() ? Lanes.forLevel(level) : 0;
   let schemes = Compression.sending(version);
   if (lane != 0 || (overtakes && isInUseBelow(level, SERIAL_CONTEXT))) schemes &= ~SERIAL_SCHEMES;
-  pack(job.frame, schemes, version, packet, size, Bundle.mtu);
+  pack(frameOf(level), schemes, version, packet, size, Bundle.mtu);
   for (let below: u32 = 0; below < level; below++) {
     if ((Queued.levels >> below) & 1)
       jobOf(below).passedOver = u16(min(u32(jobOf(below).passedOver) + size, STARVED_BYTES));
   }
-  return occupy(job, packet, HAS_CLASSES || isBundle() ? contextOf(job.frame) : NO_CONTEXT, lane);
+  return occupy(job, packet, HAS_CLASSES || isBundle() ? contextOf(frameOf(level)) : NO_CONTEXT, lane);
 }
 
 /** A compressor's own packet, such as feedback or a further segment. */
@@ -105,7 +105,7 @@ function loadSchemePacket(): Job {
   const job = jobOf(TOP_LEVEL);
   if (Bundle.members == 0 || isSlip() || (Lanes.areLines() && lineIndex() != ctz(Bundle.members))) return NO_JOB;
   if (Scheduler.busy != 0 && !mayOvertake(TOP_LEVEL, 0)) return NO_JOB;
-  if (!Schemes.poll(Compression.inUse, job.frame, Queued.levels == 0)) return NO_JOB;
+  if (!Schemes.poll(Compression.inUse, frameOf(TOP_LEVEL), Queued.levels == 0)) return NO_JOB;
   return occupy(job, 0, NO_CONTEXT, isBundle() ? Lanes.forLevel(TOP_LEVEL) : 0);
 }
 
@@ -122,7 +122,7 @@ function starvedJob(): Job {
 /** What `arbitrate` comes to when no job is under way and at most one class has packets. */
 function takeOnlyCandidate(levels: u32): Job {
   const job = loadSchemePacket();
-  return job != NO_JOB || levels == 0 ? job : loadPacket(31 - clz(levels));
+  return job != NO_JOB || levels == 0 ? job : loadPacket(HAS_CLASSES ? 31 - clz(levels) : 0);
 }
 
 function loadMostUrgent(lowest: i32): void {
@@ -161,6 +161,7 @@ export namespace Scheduler {
   export function next(betweenFrames: bool): Job {
     const levels = Queued.levels;
     const isContested = HAS_CLASSES && (levels & (levels - 1)) != 0;
+    if (!HAS_CLASSES && !HAS_FRAGMENTS && !HAS_NUMBERED && !HAS_CARRIERS) return takeOnlyCandidate(levels);
     const job = busy != 0 || isContested ? arbitrate(betweenFrames) : takeOnlyCandidate(levels);
     if (job == NO_JOB || (isBundle() && isBlocked(job))) return NO_JOB;
     job.passedOver = 0;
@@ -169,10 +170,11 @@ export namespace Scheduler {
 
   export function finish(job: Job): void {
     if (isBundle()) Lanes.noteSent(job);
-    if (job == favoured) favoured = NO_JOB;
+    if (HAS_CLASSES && job == favoured) favoured = NO_JOB;
+    const level: u32 = HAS_CLASSES ? job.level : 0;
     job.release();
-    busy &= ~(1 << u32(job.level));
-    if (job.queue.isEmpty) Queued.levels &= ~(1 << u32(job.level));
+    busy &= ~(1 << level);
+    if (queueOf(level).isEmpty) Queued.levels &= ~(1 << level);
   }
 
   /** Ends every job but this one. */

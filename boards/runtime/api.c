@@ -35,7 +35,7 @@ static s32 point_at_room(tl_link *link, u32 at, size_t size, uint8_t **room) {
   return TL_OK;
 }
 
-tl_result tl_init(tl_link *link, uint32_t seed) {
+COLD tl_result tl_init(tl_link *link, uint32_t seed) {
   tl_result result = create(link);
   if (result != TL_OK) return result;
   link->is_running = 1;
@@ -47,7 +47,7 @@ tl_result tl_init(tl_link *link, uint32_t seed) {
 
 tl_trap tl_last_trap(const tl_link *link) { return link->trap; }
 
-tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size) {
+COLD tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size) {
   ENTER(link, TL_TRAPPED);
   return copy_in(link, w2c_core_credentialBuffer(link, (u32)name, clamped(size)), bytes, size);
 }
@@ -146,7 +146,7 @@ int32_t tl_poll(tl_link *link, const uint8_t **result) {
   return point_at_output(link, w2c_core_poll(link), result);
 }
 
-int32_t tl_get_alternative(tl_link *link, tl_alternative form, const uint8_t **result) {
+COLD int32_t tl_get_alternative(tl_link *link, tl_alternative form, const uint8_t **result) {
   ENTER(link, TL_TRAPPED);
   return point_at_output(link, w2c_core_alternative(link, (u32)form), result);
 }

@@ -16,6 +16,8 @@ typedef uint64_t u64;
 #define INLINE static inline __attribute__((always_inline))
 #define NORETURN __attribute__((noreturn, noinline, cold))
 #define NOINLINE __attribute__((noinline))
+/* Compiled for size, whatever the flags say. */
+#define COLD __attribute__((cold))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 /* wasm2c declares more than each function uses. */
 #pragma GCC diagnostic ignored "-Wunused-function"
@@ -31,6 +33,7 @@ typedef uint64_t u64;
 #define INLINE static inline
 #define NORETURN
 #define NOINLINE
+#define COLD
 #define UNLIKELY(condition) (condition)
 #endif
 

@@ -1,13 +1,6 @@
 /* The runtime for wasm2c's functions. Linear memory is an array inside the instance, so its size
  * is a constant and a bounds check is one comparison. */
 
-/* Compiled for size, whatever the flags say. */
-#ifdef __GNUC__
-#define COLD __attribute__((cold))
-#else
-#define COLD
-#endif
-
 /* These passes keep addresses in registers, which here costs more flash and time than it saves. Before
  * version 12, the pragma would also reset the command line's other options. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12

@@ -2,6 +2,7 @@
 import type { Abi, Enum, Export } from "./read.js";
 
 const COMMENT_WIDTH = 96;
+const PER_PACKET = ["tick", "outputProtocol", "outputPath", "status"];
 
 export function snakeCase(name: string): string {
   return name.replace(/([a-z0-9])([A-Z])/g, "$1_$2").toLowerCase();
@@ -58,7 +59,7 @@ export function cDefinitions(abi: Abi): string {
   const definition = (call: Export): string => {
     const list = call.parameters.map((parameter) => `, (u32)${snakeCase(parameter.name)}`).join("");
     const onTrap = call.returns === "Result" ? "TL_TRAPPED" : "0";
-    return `${signature(abi, call)} {\n  ENTER(link, ${onTrap});\n  return (${cType(call.returns)})w2c_core_${call.name}(link${list});\n}\n`;
+    return `${PER_PACKET.includes(call.name) ? "" : "COLD "}${signature(abi, call)} {\n  ENTER(link, ${onTrap});\n  return (${cType(call.returns)})w2c_core_${call.name}(link${list});\n}\n`;
   };
   return plainCalls(abi).map(definition).join("\n");
 }

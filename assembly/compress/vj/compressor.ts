@@ -10,11 +10,14 @@ import { Change, NO_SLOT, putNumber, Slot, slotAt, TABLE_BYTES } from "./format"
 
 const INCOMPRESSIBLE: u32 = 0x100;
 
-const slots = memory.data(TABLE_BYTES, 4);
 let slotCount: u32 = 0;
 let omitsSlot: bool = false;
 let lastSent: u32 = NO_SLOT;
 let uses: u32 = 0;
+
+function slots(): usize {
+  return memory.data(TABLE_BYTES, 4);
+}
 
 export function startCompressor(count: u32, mayOmitSlot: bool): void {
   slotCount = count;
@@ -23,7 +26,7 @@ export function startCompressor(count: u32, mayOmitSlot: bool): void {
 }
 
 export function refreshConnections(): void {
-  memory.fill(slots, 0, TABLE_BYTES);
+  memory.fill(slots(), 0, TABLE_BYTES);
   lastSent = NO_SLOT;
   uses = 0;
 }
@@ -41,11 +44,11 @@ function isSameConnection(slot: Slot, ip: usize, tcp: usize): bool {
 function findSlot(ip: usize, tcp: usize): u32 {
   let oldest: u32 = 0;
   for (let index: u32 = 0; index < slotCount; index++) {
-    const slot = slotAt(slots, index);
+    const slot = slotAt(slots(), index);
     if (isSameConnection(slot, ip, tcp)) return index;
-    if (uses - slot.lastUsed > uses - slotAt(slots, oldest).lastUsed) oldest = index;
+    if (uses - slot.lastUsed > uses - slotAt(slots(), oldest).lastUsed) oldest = index;
   }
-  slotAt(slots, oldest).headerSize = 0;
+  slotAt(slots(), oldest).headerSize = 0;
   return oldest;
 }
 
@@ -137,9 +140,9 @@ function compressSegment(frame: Frame, takesOptions: bool): bool {
     return false;
   if ((load8(tcp + Tcp.FLAGS) & (Tcp.SYN | Tcp.FIN | Tcp.RST | Tcp.ACK)) != Tcp.ACK) return false;
 
-  const isLast = lastSent != NO_SLOT && isSameConnection(slotAt(slots, lastSent), ip, tcp);
+  const isLast = lastSent != NO_SLOT && isSameConnection(slotAt(slots(), lastSent), ip, tcp);
   const index = isLast ? lastSent : findSlot(ip, tcp);
-  const slot = slotAt(slots, index);
+  const slot = slotAt(slots(), index);
   if (!(keepsConstants(slot, ip, tcp, headerSize) && writeCompressed(frame, slot, index, tcp))) {
     slot.save(ip, headerSize);
     store8(ip + Ipv4.PROTOCOL, index);

@@ -10,12 +10,15 @@ import { Ipv4 } from "../../wire/ipv4";
 import { Tcp } from "../../wire/tcp";
 import { Change, NO_SLOT, slotAt, TABLE_BYTES, takeNumber } from "./format";
 
-const slots = memory.data(TABLE_BYTES, 4);
 /** NO_SLOT is the RFC's toss flag. */
 let lastReceived: u32 = NO_SLOT;
 
+function slots(): usize {
+  return memory.data(TABLE_BYTES, 4);
+}
+
 export function startDecompressor(): void {
-  memory.fill(slots, 0, TABLE_BYTES);
+  memory.fill(slots(), 0, TABLE_BYTES);
   toss();
 }
 
@@ -36,7 +39,7 @@ export function restoreUncompressed(ip: usize, size: u32): i32 {
   if (index >= VJ_SLOTS || ipSize < Ipv4.SIZE || ipSize > size) return refuse();
   if (!Tcp.isWhole(ip + ipSize, size - ipSize)) return refuse();
   store8(ip + Ipv4.PROTOCOL, IpProtocol.Tcp);
-  slotAt(slots, index).save(ip, ipSize + Tcp.size(ip + ipSize));
+  slotAt(slots(), index).save(ip, ipSize + Tcp.size(ip + ipSize));
   lastReceived = index;
   Output.at = ip;
   return size;
@@ -47,7 +50,7 @@ export function restoreCompressed(data: usize, size: u32): i32 {
   const namesSlot = (changes & Change.CONNECTION) != 0;
   if (!namesSlot && lastReceived == NO_SLOT) return drop(Counter.DropVjTossed);
   const index = namesSlot ? load8(data + 1) : lastReceived;
-  const slot = slotAt(slots, index);
+  const slot = slotAt(slots(), index);
   if (index >= VJ_SLOTS || slot.headerSize == 0) return refuse();
 
   const tcp = slot.tcp;

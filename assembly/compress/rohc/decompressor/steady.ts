@@ -47,7 +47,12 @@ export function restoreSteady(data: usize, size: u32, largeCids: bool): i32 {
   const context = contextAt(cid);
   const flow = context.flow;
   const level = flow.level(0);
-  if (flow.profile != Profile.Rtp || !(context.isSteady || mayStartRun(context)) || flow.mode != setting(Setting.RohcMode)) return 0;
+  if (
+    flow.profile != Profile.Rtp ||
+    !(context.isSteady || mayStartRun(context)) ||
+    flow.mode != setting(Setting.RohcMode)
+  )
+    return 0;
 
   const sn = (flow.sn + 1) & 0xffff;
   const ts = flow.ts + flow.tsStride;
