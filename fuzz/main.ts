@@ -1,0 +1,110 @@
+// npm run fuzz and npm run soak. docs/hardening.md describes both.
+import { Command, InvalidArgumentError } from "commander";
+import { workPath } from "./build/programs.js";
+import { fuzzHost, HOST_TARGETS } from "./host/run.js";
+import { coverage, fuzzCore, fuzzUpload, type Outcome, type Run, replayCore, soak, sumOf } from "./runs.js";
+import { CORE_TARGETS, type Scenarios, SOAKS } from "./scenarios.js";
+
+interface Flags {
+  seed: number;
+  inputs?: number;
+  packets?: number;
+  quick?: boolean;
+  sanitize?: boolean;
+  replay?: string;
+  coverage?: boolean;
+}
+
+const TEN_MILLION = 1e7;
+/** The host's parsers and the firmware's get this share of a core target's inputs. */
+const SLOW_SHARE = 0.1;
+const TARGET_NAMES = [...Object.keys(CORE_TARGETS), "upload", ...HOST_TARGETS];
+
+function wholeNumber(text: string): number {
+  if (!Number.isSafeInteger(Number(text)) || Number(text) < 1)
+    throw new InvalidArgumentError("Expected a whole number above 0.");
+  return Number(text);
+}
+
+function runOf({ seed, inputs, packets, quick, sanitize }: Flags): Run {
+  return {
+    seed,
+    count: inputs ?? packets ?? TEN_MILLION,
+    flavour: sanitize ? "sanitized" : quick ? "quick" : "checked",
+  };
+}
+
+function print(name: string, { counts, findings }: Outcome): void {
+  const figures = Object.entries(counts).map(([key, value]) => `${key}=${value}`);
+  console.log([name.padEnd(16), ...figures, `findings=${findings.length}`].join(" "));
+  for (const finding of findings) console.log(`  ${finding}`);
+  if (findings.length > 0) process.exitCode = 1;
+}
+
+function unknown(name: string, known: string[]): never {
+  return program.error(`there is no ${name}; choose from ${known.join(", ")}`);
+}
+
+/** A target's scenarios, or for `target/scenario` that one. */
+function scenariosOf(name: string): [string, Scenarios] {
+  const [target = "", only] = name.split("/");
+  const scenarios = CORE_TARGETS[target] ?? unknown(`target ${target}`, TARGET_NAMES);
+  if (only === undefined) return [target, scenarios];
+  return [target, { [only]: scenarios[only] ?? unknown(`scenario ${only}`, Object.keys(scenarios)) }];
+}
+
+async function fuzzOne(name: string, flags: Flags): Promise<Outcome> {
+  const run = runOf(flags);
+  if (flags.replay) return replayCore(...scenariosOf(name), flags.replay, run.flavour);
+  const slowRun = { ...run, count: Math.ceil(run.count * SLOW_SHARE) };
+  if (name === "upload") return fuzzUpload(slowRun);
+  return HOST_TARGETS.includes(name) ? fuzzHost(name, slowRun) : fuzzCore(...scenariosOf(name), run);
+}
+
+async function fuzzAll(names: string[], flags: Flags): Promise<void> {
+  if (flags.coverage) {
+    const [edges, taken, unentered] = await coverage(CORE_TARGETS, runOf(flags).flavour);
+    return console.log([`${taken} of ${edges} edges were taken. No run entered:`, ...unentered].join("\n  "));
+  }
+  const all = flags.replay ? Object.keys(CORE_TARGETS) : TARGET_NAMES;
+  for (const name of names.length > 0 ? names : all) print(name, await fuzzOne(name, flags));
+  if (process.exitCode) console.log(`The inputs are under ${workPath("runs")}.`);
+}
+
+async function soakAll(names: string[], flags: Flags): Promise<void> {
+  const chosen = names.length > 0 ? names : Object.keys(SOAKS);
+  const run = runOf(flags);
+  const outcomes: Outcome[] = [];
+  for (const name of chosen) {
+    const scenario = SOAKS[name] ?? unknown(`scenario ${name}`, Object.keys(SOAKS));
+    const outcome = await soak(name, scenario, { ...run, count: Math.ceil(run.count / chosen.length) });
+    print(name, outcome);
+    outcomes.push(outcome);
+  }
+  print("all", sumOf(outcomes));
+}
+
+// Binaryen's own handler would print its whole source.
+process.prependListener("uncaughtException", (error: Error): void => {
+  console.error(error.stack);
+  process.exit(2);
+});
+
+const program: Command = new Command("npm run");
+const command = (name: string): Command =>
+  program
+    .command(name)
+    .option("--seed <number>", "another seed gives other inputs", wholeNumber, 1)
+    .option("--quick", "build without optimisation, for a short run")
+    .option("--sanitize", "use the C library as it ships, under ASan and UBSan, in place of the checked build");
+command("fuzz")
+  .argument("[targets...]", `default: all of ${TARGET_NAMES.join(", ")}`)
+  .option("--inputs <count>", "for each target in the core; the others get a tenth (default: 1e7)", wholeNumber)
+  .option("--replay <file>", "run what the last run left: corpus, or finding-N for one target/scenario")
+  .option("--coverage", "print what the last run of every target reached")
+  .action(fuzzAll);
+command("soak")
+  .argument("[scenarios...]", `default: all of ${Object.keys(SOAKS).join(", ")}`)
+  .option("--packets <count>", "for all scenarios together (default: 1e7)", wholeNumber)
+  .action(soakAll);
+await program.parseAsync();

@@ -1,0 +1,1 @@
+/* board.h asks each port for this file. The request reader and the upload use nothing of it. */
