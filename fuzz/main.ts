@@ -1,7 +1,8 @@
 // npm run fuzz and npm run soak. docs/hardening.md describes both.
 import { Command, InvalidArgumentError } from "commander";
 import { workPath } from "./build/programs.js";
-import { fuzzHost, HOST_TARGETS } from "./host/run.js";
+import { fuzzHost } from "./host/run.js";
+import { HOST_TARGETS } from "./host/targets.js";
 import { coverage, fuzzCore, fuzzUpload, type Outcome, type Run, replayCore, soak, sumOf } from "./runs.js";
 import { CORE_TARGETS, type Scenarios, SOAKS } from "./scenarios.js";
 
@@ -16,9 +17,10 @@ interface Flags {
 }
 
 const TEN_MILLION = 1e7;
-/** The host's parsers and the firmware's get this share of a core target's inputs. */
-const SLOW_SHARE = 0.1;
-const TARGET_NAMES = [...Object.keys(CORE_TARGETS), "upload", ...HOST_TARGETS];
+/** These inputs cost more, so there are fewer of them than for a target in the core. */
+const UPLOAD_DIVISOR = 10;
+const HOST_DIVISOR = 50;
+const TARGET_NAMES = [...Object.keys(CORE_TARGETS), "upload", ...Object.keys(HOST_TARGETS)];
 
 function wholeNumber(text: string): number {
   if (!Number.isSafeInteger(Number(text)) || Number(text) < 1)
@@ -56,9 +58,10 @@ function scenariosOf(name: string): [string, Scenarios] {
 async function fuzzOne(name: string, flags: Flags): Promise<Outcome> {
   const run = runOf(flags);
   if (flags.replay) return replayCore(...scenariosOf(name), flags.replay, run.flavour);
-  const slowRun = { ...run, count: Math.ceil(run.count * SLOW_SHARE) };
-  if (name === "upload") return fuzzUpload(slowRun);
-  return HOST_TARGETS.includes(name) ? fuzzHost(name, slowRun) : fuzzCore(...scenariosOf(name), run);
+  const divided = (divisor: number): Run => ({ ...run, count: Math.ceil(run.count / divisor) });
+  if (name === "upload") return fuzzUpload(divided(UPLOAD_DIVISOR));
+  const host = HOST_TARGETS[name];
+  return host ? fuzzHost(name, host, divided(HOST_DIVISOR)) : fuzzCore(...scenariosOf(name), run);
 }
 
 async function fuzzAll(names: string[], flags: Flags): Promise<void> {
@@ -99,7 +102,7 @@ const command = (name: string): Command =>
     .option("--sanitize", "use the C library as it ships, under ASan and UBSan, in place of the checked build");
 command("fuzz")
   .argument("[targets...]", `default: all of ${TARGET_NAMES.join(", ")}`)
-  .option("--inputs <count>", "for each target in the core; the others get a tenth (default: 1e7)", wholeNumber)
+  .option("--inputs <count>", "for each target in the core; the others get fewer (default: 1e7)", wholeNumber)
   .option("--replay <file>", "run what the last run left: corpus, or finding-N for one target/scenario")
   .option("--coverage", "print what the last run of every target reached")
   .action(fuzzAll);

@@ -99,13 +99,6 @@ void flows_send_round(void) {
   pair_wait(ROUND_MS);
 }
 
-static int passes_checksums(const uint8_t *packet, uint32_t size) {
-  static uint8_t mended[TL_MAX_PACKET];
-  memcpy(mended, packet, size);
-  if (size > stack_size()) mend_ip(mended + stack_size(), size - stack_size());
-  return memcmp(mended, packet, size) == 0;
-}
-
 /* Whether a packet has the addresses and ports, or the SPI, of a flow. */
 static int has_header_of(const uint8_t *packet, uint32_t size, uint32_t flow) {
   uint8_t own[LONGEST];
@@ -115,9 +108,8 @@ static int has_header_of(const uint8_t *packet, uint32_t size, uint32_t flow) {
 }
 
 static void take_damaged(const uint8_t *packet, uint32_t size, uint32_t owner) {
-  const int passes = passes_checksums(packet, size);
   tally.damaged++;
-  tally.unnoticed += passes && owner != FLOW_COUNT && SHAPES[owner / 2].has_checksum;
+  tally.unnoticed += has_right_checksums(packet, size);
   for (uint32_t flow = 0; owner != FLOW_COUNT && flow < FLOW_COUNT; flow++) tally.mixed += flow != owner && has_header_of(packet, size, flow);
 }
 

@@ -5,7 +5,7 @@
 #include "pair.h"
 
 /* The clock wraps this long into each run. */
-enum { FUZZ_WRAP_MS = 4000, SOAK_WRAP_MS = 30000 };
+enum { FUZZ_WRAP_MS = 4000, SOAK_WRAP_MS = 6000 };
 
 int main(int count, char **words) {
   if (count < 3) fail("expected fuzz, replay or soak, and its arguments");

@@ -33,32 +33,44 @@ static void put_checksum(uint8_t *field, uint32_t sum, const uint8_t *bytes, uin
   put16(field, ~sum);
 }
 
-static void mend_payload(uint32_t protocol, uint32_t addresses, uint8_t *at, uint32_t size) {
-  if (protocol == 4 || protocol == 41) {
-    mend_ip(at, size);
-  } else if (protocol == 6 && size >= 20) {
-    put_checksum(at + 16, addresses + protocol + size, at, size);
-  } else if (protocol == 17 && size >= 8) {
+static int mend_payload(uint32_t protocol, uint32_t addresses, uint8_t *at, uint32_t size) {
+  if (protocol == 4 || protocol == 41) return mend_ip(at, size);
+  if (protocol == 6 && size >= 20) return put_checksum(at + 16, addresses + protocol + size, at, size), 1;
+  if (protocol == 17 && size >= 8) {
     put16(at + 4, size);
-    if (!(at[6] | at[7])) return;
+    if (!(at[6] | at[7])) return 0;
     put_checksum(at + 6, addresses + protocol + size, at, size);
     if (!(at[6] | at[7])) put16(at + 6, 0xffff);
-  } else if ((protocol == 0 || protocol == 43 || protocol == 60 || protocol == 51) && size >= 8) {
-    const uint32_t length = protocol == 51 ? 8 + 4u * at[1] : 8 + 8u * at[1];
-    if (length <= size) mend_payload(at[0], addresses, at + length, size - length);
+    return 1;
   }
+  if ((protocol != 0 && protocol != 43 && protocol != 60 && protocol != 51) || size < 8) return 0;
+  const uint32_t length = protocol == 51 ? 8 + 4u * at[1] : 8 + 8u * at[1];
+  return length <= size && mend_payload(at[0], addresses, at + length, size - length);
 }
 
-void mend_ip(uint8_t *packet, uint32_t size) {
+int mend_ip(uint8_t *packet, uint32_t size) {
   const uint32_t length = size >= 20 ? 4 * (packet[0] & 15u) : 0;
   if (size >= 40 && packet[0] >> 4 == 6) {
     put16(packet + 4, size - 40);
-    mend_payload(packet[6], sum_of(0, packet + 8, 32), packet + 40, size - 40);
-  } else if (length >= 20 && length <= size && packet[0] >> 4 == 4) {
-    put16(packet + 2, size);
-    put_checksum(packet + 10, 0, packet, length);
-    mend_payload(packet[9], sum_of(0, packet + 12, 8), packet + length, size - length);
+    return mend_payload(packet[6], sum_of(0, packet + 8, 32), packet + 40, size - 40);
   }
+  if (length < 20 || length > size || packet[0] >> 4 != 4) return 0;
+  put16(packet + 2, size);
+  put_checksum(packet + 10, 0, packet, length);
+  return mend_payload(packet[9], sum_of(0, packet + 12, 8), packet + length, size - length);
+}
+
+static uint32_t stack_size_of(const uint8_t *packet, uint32_t size) {
+  uint32_t stack = 0;
+  while (scenario.is_labelled && stack + 4 <= size && (stack == 0 || !(packet[stack - 2] & 1))) stack += 4;
+  return stack;
+}
+
+int has_right_checksums(const uint8_t *packet, uint32_t size) {
+  static uint8_t mended[LONGEST_STEP];
+  const uint32_t stack = stack_size_of(packet, size);
+  memcpy(mended, packet, size);
+  return mend_ip(mended + stack, size - stack) && memcmp(mended, packet, size) == 0;
 }
 
 static void mend_control_packet(uint8_t *frame, uint32_t size) {
@@ -81,8 +93,7 @@ static void mend_carrier_frame(const struct step *step, uint8_t *frame) {
 
 void target_mend(struct step *step, uint8_t *bytes) {
   if (step->kind == STEP_SEND) {
-    uint32_t stack = 0;
-    while (scenario.is_labelled && stack + 4 <= step->size && (stack == 0 || !(bytes[stack - 2] & 1))) stack += 4;
+    const uint32_t stack = stack_size_of(bytes, step->size);
     mend_ip(bytes + stack, step->size - stack);
   } else if (scenario.medium == FRAMES) {
     mend_carrier_frame(step, bytes);

@@ -59,8 +59,10 @@ uint32_t flows_await(void);
 /* mend.c */
 uint32_t crc_of(uint32_t polynomial, uint32_t crc, const uint8_t *bytes, uint32_t size);
 uint32_t fcs_of(const uint8_t *bytes, uint32_t size, uint32_t fcs_bytes);
-/* Sets the lengths and checksums of an IP packet, and of those nested in it. */
-void mend_ip(uint8_t *packet, uint32_t size);
+/* Sets the lengths and checksums of an IP packet, and of those nested in it. Returns whether it
+ * came to a TCP or UDP checksum. */
+int mend_ip(uint8_t *packet, uint32_t size);
+int has_right_checksums(const uint8_t *packet, uint32_t size);
 void forget_crcs(void);
 /* Sets the step's `fix` from the CRC that the target has just computed for it. */
 void mend_rohc_crc(struct step *step);

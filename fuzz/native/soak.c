@@ -45,6 +45,8 @@ void soak(uint64_t packets) {
   for (int side = 0; side < 2; side++) pair_open(side);
   flows_start();
   flows_await();
+  /* Coming up does not count, so that even a short run has its bad spell. */
+  packets += tally.sent;
   while (tally.sent < packets) {
     /* The second half has no resets, so that the link's own sequence numbers get to wrap. */
     const uint32_t reset_round = !scenario.steady && tally.sent < packets / 2 ? below(SPELL_ROUNDS) : SPELL_ROUNDS;
