@@ -13,7 +13,8 @@ const uint8_t *kept_copy(const uint8_t *bytes, uint32_t size) {
 
 void write_bytes(FILE *file, const uint8_t *bytes, uint32_t size) {
   fputs(" x", file);
-  for (uint32_t at = 0; at < 2 * size; at++) putc_unlocked("0123456789abcdef"[bytes[at / 2] >> (at & 1 ? 0 : 4) & 15], file);
+  for (uint32_t at = 0; at < 2 * size; at++)
+    putc_unlocked("0123456789abcdef"[bytes[at / 2] >> (at & 1 ? 0 : 4) & 15], file);
   fputc('\n', file);
 }
 

@@ -151,7 +151,8 @@ int fuzz(uint64_t inputs, const char *folder) {
     }
   }
   save(folder);
-  printf("inputs %llu\nsequences %llu\nkept %u\n", (unsigned long long)done, (unsigned long long)sequences, corpus_size);
+  printf("inputs %llu\nsequences %llu\nkept %u\n", (unsigned long long)done, (unsigned long long)sequences,
+         corpus_size);
   return finding_count;
 }
 

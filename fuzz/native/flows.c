@@ -40,7 +40,8 @@ static uint32_t payload_size(uint32_t flow, uint32_t number) {
 /* The tag comes last, where it can be found whatever has become of the header. */
 static uint8_t *put_payload(uint8_t *at, uint32_t flow, uint32_t number) {
   uint32_t word = mixed(flow, number);
-  for (uint32_t left = payload_size(flow, number) - TAG_BYTES; left > 0; left--) *at++ = (uint8_t)((word = word * 69069 + 1) >> 24);
+  for (uint32_t left = payload_size(flow, number) - TAG_BYTES; left > 0; left--)
+    *at++ = (uint8_t)((word = word * 69069 + 1) >> 24);
   return put(put(at, number, 4), mixed(flow, number) << 8 | flow, 4);
 }
 
@@ -53,7 +54,8 @@ static uint8_t *put_ip(uint8_t *at, uint32_t flow, uint32_t number) {
     return put(put(put(at, 64u << 24 | protocol << 16, 4), 0xc0000201 + side, 4), 0xc0000202 - side, 4);
   }
   at = put(put(at, 0x60000000, 4), protocol << 8 | 64, 4);
-  for (uint32_t each = 0; each < 2; each++) at = put(put(put(put(at, 0xfe800000, 4), 0, 4), 0xff, 4), 0xfe000001 + (side ^ each), 4);
+  for (uint32_t each = 0; each < 2; each++)
+    at = put(put(put(put(at, 0xfe800000, 4), 0, 4), 0xff, 4), 0xfe000001 + (side ^ each), 4);
   return at;
 }
 
@@ -63,7 +65,8 @@ static uint8_t *put_transport(uint8_t *at, uint32_t flow, uint32_t number) {
   if (shape->protocol == ESP) return put(put(at, 0x100 + flow, 4), number - 300, 4);
   at = put(at, flow & 1 ? far << 16 | near : near << 16 | far, 4);
   if (shape->protocol == UDP) {
-    at = put(put(at, shape->has_checksum || is_ipv6(flow), 4), 0x8060u << 16 | ((0xff00 + 7 * flow + number) & 0xffff), 4);
+    at = put(put(at, shape->has_checksum || is_ipv6(flow), 4), 0x8060u << 16 | ((0xff00 + 7 * flow + number) & 0xffff),
+             4);
     return put(put(at, (number - 400) * 160, 4), 0x11223300 + flow, 4);
   }
   at = put(put(at, (number - 500) * payload_size(flow, number), 4), 5000, 4);
@@ -89,7 +92,8 @@ void flows_send_round(void) {
     struct flow *flow = flows + index;
     const struct shape *shape = SHAPES + index / 2;
     if (shape->protocol == TCP && flow->next - flow->awaited > TCP_WINDOW) flow->next = flow->awaited;
-    const struct step step = {.kind = STEP_SEND, .number = shape->traffic_class, .bytes = packet, .size = build(packet, index, flow->next++)};
+    const struct step step = {
+        .kind = STEP_SEND, .number = shape->traffic_class, .bytes = packet, .size = build(packet, index, flow->next++)};
     const int is_sent = pair_apply(index & 1, &step);
     tally.sent += is_sent;
     flow->next -= !is_sent && shape->protocol == TCP;
@@ -108,9 +112,14 @@ static int has_header_of(const uint8_t *packet, uint32_t size, uint32_t flow) {
 }
 
 static void take_damaged(const uint8_t *packet, uint32_t size, uint32_t owner) {
+  const int passes = has_right_checksums(packet, size);
   tally.damaged++;
-  tally.unnoticed += has_right_checksums(packet, size);
-  for (uint32_t flow = 0; owner != FLOW_COUNT && flow < FLOW_COUNT; flow++) tally.mixed += flow != owner && has_header_of(packet, size, flow);
+  tally.unnoticed += passes;
+  for (uint32_t flow = 0; owner != FLOW_COUNT && flow < FLOW_COUNT; flow++) {
+    if (flow == owner || !has_header_of(packet, size, flow)) continue;
+    if (passes) fail("a packet has one flow's header and another's payload, and right checksums");
+    tally.mixed++;
+  }
 }
 
 void flows_take(int side, const uint8_t *packet, uint32_t size) {
@@ -148,7 +157,9 @@ uint32_t flows_await(void) {
   pair_settle();
   for (uint32_t index = 0; index < FLOW_COUNT; index++) flows[index].in_a_row = 0;
   for (uint32_t rounds = 0; first_stalled() < FLOW_COUNT; rounds++) {
-    if (now - started > PATIENCE_MS) fail(pair_is_up() ? "good traffic does not flow again: flow %u" : "the link does not come up again", first_stalled());
+    if (now - started > PATIENCE_MS)
+      fail(pair_is_up() ? "good traffic does not flow again: flow %u" : "the link does not come up again",
+           first_stalled());
     flows_send_round();
     /* What waits for a timer need not be sent fifty times a second. */
     if (rounds >= 24 || !pair_is_up()) pair_wait(1000);

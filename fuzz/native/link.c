@@ -44,7 +44,8 @@ static void run_round_trip(const struct step *step) {
 }
 
 static uint32_t crc_failures(void) {
-  return tl_read_counter(LINK(TARGET), TL_COUNTER_DROP_ROHC_BAD_CRC) + tl_read_counter(LINK(TARGET), TL_COUNTER_DROP_ROHC_FEEDBACK);
+  return tl_read_counter(LINK(TARGET), TL_COUNTER_DROP_ROHC_BAD_CRC) +
+         tl_read_counter(LINK(TARGET), TL_COUNTER_DROP_ROHC_FEEDBACK);
 }
 
 static void give_fixed(const struct step *step) {
@@ -64,7 +65,8 @@ static void run_step(struct step *step) {
   if (mends && crc_failures() != failures) mend_rohc_crc(step);
   if (step->fix) give_fixed(step);
   pair_drain(TARGET, step->drain);
-  if (scenario.locked && (tl_read_status(LINK(TARGET), TL_STATUS_IPV4_OPEN) || tl_read_status(LINK(TARGET), TL_STATUS_IPV6_OPEN)))
+  if (scenario.locked &&
+      (tl_read_status(LINK(TARGET), TL_STATUS_IPV4_OPEN) || tl_read_status(LINK(TARGET), TL_STATUS_IPV6_OPEN)))
     fail("a network protocol opens before authentication");
 }
 
@@ -92,7 +94,9 @@ void target_check_thoroughly(void) {
   flows_await();
 }
 
-int target_is_input(const struct step *step) { return scenario.round_trip ? step->kind == STEP_SEND : step->kind <= STEP_BYTES; }
+int target_is_input(const struct step *step) {
+  return scenario.round_trip ? step->kind == STEP_SEND : step->kind <= STEP_BYTES;
+}
 
 uint32_t target_limit(void) {
   static const uint32_t LIMITS[] = {127, 256, 448, 1280, 1500, 1500, 2048, TL_MAX_PACKET, TL_MAX_PACKET * 5 / 4};

@@ -107,7 +107,8 @@ static void change_order(struct sequence *sequence, const struct sequence *donor
     case 0: sequence->steps[at] = sequence->steps[other], sequence->steps[other] = step; break;
     case 1:
     case 2:
-      if (sequence->count > 1) memmove(sequence->steps + at, sequence->steps + at + 1, (--sequence->count - at) * sizeof step);
+      if (sequence->count > 1)
+        memmove(sequence->steps + at, sequence->steps + at + 1, (--sequence->count - at) * sizeof step);
       break;
     case 3:
       for (uint32_t from = below(donor->count), count = 1 + below(6); count > 0 && from < donor->count; count--)
@@ -128,6 +129,7 @@ void mutate(struct sequence *sequence, const struct sequence *donor) {
   const uint32_t sixteenths = one_in(4) ? 2 : one_in(3) ? 8 : 16;
   for (uint32_t index = 0; index < sequence->count; index++) {
     struct step *step = sequence->steps + index;
-    if (below(target_is_input(step) ? 16 : 64) < sixteenths) change_step(step, room[index], donor->steps + below(donor->count));
+    if (below(target_is_input(step) ? 16 : 64) < sixteenths)
+      change_step(step, room[index], donor->steps + below(donor->count));
   }
 }

@@ -93,7 +93,8 @@ int pair_apply(int side, const struct step *step) {
   if (step->kind == STEP_TICK) tl_tick(LINK(side), now);
   else if (step->kind == STEP_EVENT) raise_event(side, step->number);
   else if (scenario.medium == CODEC) tl_decompress(LINK(side), step->number, step->bytes, step->size);
-  else if (scenario.medium == FRAMES) tl_receive_frame(LINK(side), step->number % 4, step->bytes, step->size, HOST + step->number / 8);
+  else if (scenario.medium == FRAMES)
+    tl_receive_frame(LINK(side), step->number % 4, step->bytes, step->size, HOST + step->number / 8);
   else if (step->kind == STEP_FRAME) give_hdlc_frame(side, step);
   else give_bytes(side, step, step->bytes, step->size);
   deliver(side);
@@ -121,7 +122,8 @@ static uint32_t drain_once(int side, uint32_t most) {
   }
   const int32_t size = scenario.medium == CODEC ? tl_poll(LINK(side), &bytes) : tl_transmit_frame(LINK(side), &bytes);
   if (size <= 0) return 0;
-  put_out(side, STEP_FRAME, (uint32_t)(scenario.medium == CODEC ? tl_output_protocol : tl_output_path)(LINK(side)), bytes, size);
+  put_out(side, STEP_FRAME, (uint32_t)(scenario.medium == CODEC ? tl_output_protocol : tl_output_path)(LINK(side)),
+          bytes, size);
   return (uint32_t)size;
 }
 

@@ -32,7 +32,8 @@ static void note_line_bytes(uint32_t line, const uint8_t *bytes, uint32_t size) 
     plain[step.size++] = is_escaped ? bytes[++at] ^ ESCAPE_BIT : bytes[at];
     step.escapes_controls |= is_escaped && plain[step.size - 1] < 0x20;
   }
-  for (step.fcs_bytes = 2; !scenario.is_slip && step.fcs_bytes <= 4 && step.fcs_bytes < step.size; step.fcs_bytes += 2) {
+  for (step.fcs_bytes = 2; !scenario.is_slip && step.fcs_bytes <= 4 && step.fcs_bytes < step.size;
+       step.fcs_bytes += 2) {
     const uint32_t fcs = fcs_of(plain, step.size - step.fcs_bytes, step.fcs_bytes);
     if (memcmp(&fcs, plain + step.size - step.fcs_bytes, step.fcs_bytes) != 0) continue;
     step.size -= step.fcs_bytes;
@@ -71,14 +72,16 @@ static void take_step(int side, struct step step) {
 static void mark_start(void) {
   if (start_count == MOST_STARTS) return;
   first_steps[start_count] = recorded_count;
-  starts[start_count++] = (struct start){{end_snapshot(&ends[TARGET]), scenario.round_trip ? end_snapshot(&ends[PEER]) : NULL}, now};
+  starts[start_count++] =
+      (struct start){{end_snapshot(&ends[TARGET]), scenario.round_trip ? end_snapshot(&ends[PEER]) : NULL}, now};
 }
 
 static int has_backlog(int side) { return tl_read_status(LINK(side), TL_STATUS_BACKLOG) != 0; }
 
 /* Fills the buffers on the way in and out with bytes that no later packet may show. */
 static void pass_bystander(void) {
-  static uint8_t packet[1200] = {0x00, 0x06, 0x41, 0x40, 0x60, [10] = 253, 64, 0xfe, 0x80, [27] = 1, 0xfe, 0x80, [43] = 2};
+  static uint8_t packet[1200] = {0x00, 0x06, 0x41,     0x40, 0x60, [10] = 253, 64,
+                                 0xfe, 0x80, [27] = 1, 0xfe, 0x80, [43] = 2};
   const uint32_t start = scenario.is_labelled ? 0 : 4;
   for (uint32_t at = 44; at < sizeof packet; at++) packet[at] = CANARY[at % 4];
   mend_ip(packet + 4, sizeof packet - 4);
@@ -109,7 +112,8 @@ static void record_upkeep(void) {
   for (uint32_t turn = 0; turn < 12; turn++) {
     const int side = turn / 6;
     if (turn % 2 == 0) pass_bystander(), mark_start();
-    if (turn % 6 == 2 || turn % 6 == 3) take_step(side, (struct step){.kind = STEP_EVENT, .number = turn % 6 == 2 ? EVENT_CLOSE : EVENT_OPEN});
+    if (turn % 6 == 2 || turn % 6 == 3)
+      take_step(side, (struct step){.kind = STEP_EVENT, .number = turn % 6 == 2 ? EVENT_CLOSE : EVENT_OPEN});
     else take_step(side, (struct step){.kind = STEP_TICK, .number = turn % 6 == 1 ? 61000 : 10001});
     pair_settle();
   }
@@ -139,7 +143,8 @@ static void record_traffic(void) {
 /* A start's later seeds find the target as if the steps between had been lost. */
 static void make_seeds(void) {
   for (uint32_t start = 0; start < start_count; start++) {
-    for (uint32_t from = first_steps[start]; from < least(recorded_count, first_steps[start] + STRETCH_STEPS); from += SEED_STEPS) {
+    for (uint32_t from = first_steps[start]; from < least(recorded_count, first_steps[start] + STRETCH_STEPS);
+         from += SEED_STEPS) {
       struct sequence seed = {.start = start, .count = least(SEED_STEPS, recorded_count - from)};
       memcpy(seed.steps, recorded + from, seed.count * sizeof *recorded);
       add_seed(&seed);

@@ -18,11 +18,16 @@ static uint32_t call_count;
 static const struct {
   const char *name;
   uint32_t *value;
-} OPTIONS[] = {{"codec", (uint32_t *)&scenario.medium}, {"lineRate", &scenario.line_rate},
-               {"setup", &scenario.setup},              {"locked", &scenario.locked},
-               {"roundTrip", &scenario.round_trip},     {"assisted", &scenario.assisted},
-               {"steady", &scenario.steady},            {"idleMs", &scenario.idle_ms},
-               {"longPackets", &scenario.long_packets}, {"looped", &scenario.looped}};
+} OPTIONS[] = {{"codec", (uint32_t *)&scenario.medium},
+               {"lineRate", &scenario.line_rate},
+               {"setup", &scenario.setup},
+               {"locked", &scenario.locked},
+               {"roundTrip", &scenario.round_trip},
+               {"assisted", &scenario.assisted},
+               {"steady", &scenario.steady},
+               {"idleMs", &scenario.idle_ms},
+               {"longPackets", &scenario.long_packets},
+               {"looped", &scenario.looped}};
 
 static int take_option(const struct call *call) {
   for (size_t index = 0; index < sizeof OPTIONS / sizeof *OPTIONS; index++) {
@@ -43,9 +48,10 @@ void configure(int side, uint32_t seed) {
   end_start(&ends[side], seed);
   for (const struct call *call = calls; call < calls + call_count; call++) {
     if (call->side != (uint32_t)side) continue;
-    const tl_result result = strcmp(call->name, "set") == 0      ? tl_set(LINK(side), call->id, call->value)
-                             : strcmp(call->name, "append") == 0 ? tl_append(LINK(side), call->id, call->value)
-                                                                 : tl_set_credential(LINK(side), call->id, call->bytes, call->size);
+    const tl_result result = strcmp(call->name, "set") == 0 ? tl_set(LINK(side), call->id, call->value)
+                             : strcmp(call->name, "append") == 0
+                                 ? tl_append(LINK(side), call->id, call->value)
+                                 : tl_set_credential(LINK(side), call->id, call->bytes, call->size);
     if (result != TL_OK) fail("%s %u %u gives %d", call->name, call->id, call->value, result);
   }
 }
@@ -56,7 +62,8 @@ void read_scenario(FILE *file) {
     call.bytes = read_bytes(file, &call.size);
     if (strcmp(call.name, "packet") == 0) {
       if (call.value != 0) add_traffic((struct step){.kind = STEP_TICK, .number = call.value});
-      add_traffic((struct step){.kind = STEP_SEND, .side = call.side, .number = call.id, .bytes = call.bytes, .size = call.size});
+      add_traffic((struct step){
+          .kind = STEP_SEND, .side = call.side, .number = call.id, .bytes = call.bytes, .size = call.size});
     } else if (!take_option(&call)) {
       if (call_count == MOST_CALLS) fail("a scenario has at most %d settings", MOST_CALLS);
       calls[call_count++] = call;

@@ -3,7 +3,14 @@
 
 #include "pair.h"
 
-enum { SPELL_ROUNDS = 400, LOSS_ONE_IN = 50, ERROR_ONE_IN = 50, OUTAGE_ONE_IN = 2000, LONGEST_OUTAGE = 300, FRESH_COUNT = 4 };
+enum {
+  SPELL_ROUNDS = 400,
+  LOSS_ONE_IN = 50,
+  ERROR_ONE_IN = 50,
+  OUTAGE_ONE_IN = 2000,
+  LONGEST_OUTAGE = 300,
+  FRESH_COUNT = 4
+};
 
 static uint32_t outage_left[2];
 static uint64_t losses, bit_errors;
@@ -46,7 +53,7 @@ void soak(uint64_t packets) {
   flows_start();
   flows_await();
   /* Coming up does not count, so that even a short run has its bad spell. */
-  packets += tally.sent;
+  tally = (struct tally){0};
   while (tally.sent < packets) {
     /* The second half has no resets, so that the link's own sequence numbers get to wrap. */
     const uint32_t reset_round = !scenario.steady && tally.sent < packets / 2 ? below(SPELL_ROUNDS) : SPELL_ROUNDS;

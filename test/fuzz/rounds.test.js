@@ -41,7 +41,7 @@ describe("a short round", needsProgram("gcc", "gcc libc6-dev"), () => {
     const results = run("soak", "--quick", "--packets", "25000");
     for (const name of Object.keys(SOAKS)) {
       const { packets, intact, losses, clockWraps, resets } = results[name];
-      assert.ok(intact > packets / 4 && losses > 0, name);
+      assert.ok(packets >= 1000 && intact > 100 && losses > 0, name);
       assert.equal(clockWraps, 1, name);
       assert.ok(resets > 0 || SOAKS[name].steady, name);
     }

@@ -75,7 +75,9 @@ int32_t tl_transmit(tl_link *link, uint32_t number, void *bytes, size_t most) { 
 tl_trap tl_last_trap(const tl_link *link) { return TL_TRAP_NONE; }
 tl_result tl_set(tl_link *link, tl_setting name, uint32_t value) { return TL_OK; }
 tl_result tl_append(tl_link *link, tl_list list, uint32_t value) { return TL_OK; }
-tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size) { return crc32(0, bytes, size), TL_OK; }
+tl_result tl_set_credential(tl_link *link, tl_credential name, const void *bytes, size_t size) {
+  return crc32(0, bytes, size), TL_OK;
+}
 uint32_t tl_read_status(tl_link *link, tl_status name) { return 0; }
 uint32_t tl_read_counter(tl_link *link, tl_counter name) { return 0; }
 
@@ -114,7 +116,9 @@ static uint32_t add_upload(struct sequence *sequence, uint32_t size, uint8_t fir
   for (uint32_t at = 0; at < size; at++) blob[at] = (uint8_t)(first + 7 * at);
   add_request(sequence, (struct request){REQUEST_UPLOAD, 0, 0, size, TL_ABI_VERSION}, NULL);
   for (uint32_t at = 0; at < size; at += CHUNK_BYTES)
-    add_request(sequence, (struct request){REQUEST_UPLOAD_DATA, 1 + at / CHUNK_BYTES, least(CHUNK_BYTES, size - at), at, 0}, blob + at);
+    add_request(sequence,
+                (struct request){REQUEST_UPLOAD_DATA, 1 + at / CHUNK_BYTES, least(CHUNK_BYTES, size - at), at, 0},
+                blob + at);
   add_request(sequence, (struct request){REQUEST_UPLOAD_END, 0, 0, crc32(0, blob, size), 0}, NULL);
   return crc32(0, blob, size);
 }
@@ -130,7 +134,8 @@ static void upload_good_blob(void) {
 
 static void check_running_blob(int must_have_one) {
   if (must_have_one && !loaded) fail("the board is left without a blob");
-  if (loaded && crc32(0, loaded, loaded_size) != upload_fact(FACT_CORE_CRC)) fail("the blob that runs is not the one uploaded");
+  if (loaded && crc32(0, loaded, loaded_size) != upload_fact(FACT_CORE_CRC))
+    fail("the blob that runs is not the one uploaded");
 }
 
 void target_run(struct sequence *sequence) {
