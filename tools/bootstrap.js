@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const SOURCES = ["assembly", "host", "tools", "asconfig.json", "tsconfig.base.json", "package.json"];
+const SOURCES = ["assembly", "fuzz", "host", "tools", "asconfig.json", "tsconfig.base.json", "package.json"];
 
 /** @param {string} command @param {string[]} args @returns {void} */
 function run(command, args) {
@@ -48,6 +48,7 @@ if (textOf("dist/stamp") !== stamp || !existsSync(join(root, "host/generated")))
   rmSync(join(root, "dist"), { recursive: true, force: true });
   run(process.execPath, [tsc, "-p", "tools"]);
   run(process.execPath, ["dist/tools/make.js"]);
-  run(process.execPath, [tsc, "-p", "host"]);
+  // This project includes the host.
+  run(process.execPath, [tsc, "-p", "fuzz"]);
   writeFileSync(join(root, "dist/stamp"), stamp);
 }

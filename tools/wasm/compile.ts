@@ -25,8 +25,11 @@ function sourceAt(path: string): string | null {
   }
 }
 
+/** Changes a file's text before the compiler reads it. */
+export type Rewrite = (path: string, text: string) => string;
+
 /** The module keeps its function names, which C and profilers show; `stripNames` makes the blob. */
-export async function compileCore({ name, values, descriptions = [] }: Preset): Promise<Uint8Array> {
+export async function compileCore({ name, values, descriptions = [] }: Preset, rewrite?: Rewrite): Promise<Uint8Array> {
   const isDescribed = descriptions.length > 0;
   const constants = { ...values, ...(isDescribed ? describedValues(descriptions) : {}) };
   const defines = Object.entries(constants).flatMap(([key, value]) => ["--use", `TL_${key}=${value}`]);
@@ -36,7 +39,8 @@ export async function compileCore({ name, values, descriptions = [] }: Preset): 
     {
       readFile: (file: string, folder: string): string | null => {
         const path = resolve(folder, file);
-        return isDescribed && path === projectPath(TABLE_PATH) ? emitTable(descriptions) : sourceAt(path);
+        const text = isDescribed && path === projectPath(TABLE_PATH) ? emitTable(descriptions) : sourceAt(path);
+        return rewrite && text !== null ? rewrite(path, text) : text;
       },
       writeFile: (file: string, contents: Uint8Array | string): void => {
         if (file.endsWith(".wasm") && typeof contents !== "string") binary = contents;

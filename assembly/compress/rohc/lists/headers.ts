@@ -40,7 +40,7 @@ function takeExtension(list: List, type: u32, header: usize, available: u32): u3
   if (available < 8) return 0;
   const isGre = type == IpProtocol.Gre;
   const size = Item.sizeFrom(type, load8(isGre ? header : header + 1));
-  if (size > available || (isGre && !isPlainGre(header, available))) return 0;
+  if (size == 0 || size > available || (isGre && !isPlainGre(header, available))) return 0;
   const trailer = type == IpProtocol.Esp ? nullEspTrailer(header, available) : 0;
   if (type == IpProtocol.Esp && trailer == 0) return 0;
   // Extension 3 can name only one AH header of a list.
