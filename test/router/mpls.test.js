@@ -65,6 +65,17 @@ describe("MPLS/IP header compression", () => {
     assert.deepEqual(hop.decompress({ protocol: M.Mpls8, bytes: join(hex("00 08"), segment(2, { from: 9 })) }), []);
   });
 
+  test("COMPRESSED_MPLS without its context brings CONTEXT_STATE, for the CID space of its packet", () => {
+    const requestsAfter = (...parts) => {
+      const hop = new Hop(MPLS);
+      assert.deepEqual(hop.decompress({ protocol: M.Mpls8, bytes: join(...parts) }), []);
+      return hop.feedBack();
+    };
+    assert.deepEqual(requestsAfter(hex("05 03 18"), segment(2)), [tight("03 01 05")]);
+    assert.deepEqual(requestsAfter(5, bare(0)), [tight("01 01 05 80 00")]);
+    assert.deepEqual(requestsAfter(hex("05 03 13")), []);
+  });
+
   test("labelled and plain streams share the CIDs, and neither's packets use the other's context", () => {
     const hop = after(3, (n) => labelled([16], bare(n)));
     hop.carry(bare(0));

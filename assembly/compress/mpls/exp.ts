@@ -45,3 +45,7 @@ export function readExp(stack: usize, size: u32): void {
     else Reader.fail();
   }
 }
+
+export function skipExp(): void {
+  for (let field: u32 = 0; !(field & LAST) && !Reader.failed; ) field = Reader.read8();
+}

@@ -2,15 +2,15 @@
 import { Counter } from "../../abi";
 import { Reader, Writer } from "../../base/cursor";
 import { Frame, Output } from "../../base/frame";
-import { drop } from "../../base/report";
 import { IPHC_HEADER_BYTES } from "../../config";
 import { IpProtocol, packetVersion } from "../../wire/ip";
 import { Chain } from "../iphc/chain";
 import { DRAFT } from "../iphc/draft";
 import { malformed, NO_RECEIVER, receiverOf } from "../iphc/receiver";
+import { invalidate } from "../iphc/requests";
 import { closeHead, openHead, Sender } from "../iphc/sender";
 import { PacketType } from "../iphc/types";
-import { allExp, differingEntries, readExp, writeExp } from "./exp";
+import { allExp, differingEntries, readExp, skipExp, writeExp } from "./exp";
 
 /** False if the context cannot give the packet's EXP fields. */
 export function writeCompressedMpls(frame: Frame, sender: Sender): bool {
@@ -42,6 +42,18 @@ function restoreWith(isTcp: bool, cid: u32, data: usize, size: u32): u32 {
   return labels + Reader.left();
 }
 
+/** Section 3.3. With no context to say whether EXP fields come first, the packet is sought behind any. */
+function askForContext(cid: u32, hasLargeCid: bool, data: usize, size: u32): i32 {
+  Reader.open(data, size);
+  if (packetVersion(data, size) == 0) skipExp();
+  if (Reader.failed || packetVersion(Reader.at, Reader.left()) == 0) return malformed();
+  Chain.parse(Reader.at, Reader.left(), 0, IPHC_HEADER_BYTES);
+  const context = receiverOf(Chain.protocol == IpProtocol.Tcp, cid);
+  if (context == NO_RECEIVER) return malformed();
+  context.hasLargeCid = hasLargeCid;
+  return invalidate(context, Counter.DropIphcNoContext);
+}
+
 /** The format does not say which CID space it means, so the packet's own addresses and ports decide. */
 export function restoreCompressedMpls(data: usize, size: u32, hasLargeCid: bool): i32 {
   Reader.open(data, size);
@@ -51,5 +63,5 @@ export function restoreCompressedMpls(data: usize, size: u32, hasLargeCid: bool)
   const restSize = Reader.left();
   let total = restoreWith(true, cid, rest, restSize);
   if (total == 0) total = restoreWith(false, cid, rest, restSize);
-  return total != 0 ? total : drop(Counter.DropIphcNoContext);
+  return total != 0 ? total : askForContext(cid, hasLargeCid, rest, restSize);
 }
