@@ -94,6 +94,15 @@ test("a replicated port is read as rohc-lib means it if the RFC's reading fails 
   expect(channel, lower, withCrc8(Type.IrCr, crc7(lower), 1, 0, u16(7), tcpReplicate(checksumOf(lower), 0x01)));
 });
 
+test("a new flow's IR-CR packet that fails its CRC-7 takes the CID from the old flow", () => {
+  const channel = started();
+  const packet = ack(0, { from: 40001, id: 7 });
+  const chain = join(1, 0, u16(7), tcpReplicate(checksumOf(packet)));
+  assert.deepEqual(channel.decompress(smallCid(withCrc8(Type.IrCr, crc7(packet) ^ 1, chain))), []);
+  assert.deepEqual(channel.decompress(smallCid(seq3(1, ack(1)), checksumOf(ack(1)))), []);
+  assert.equal(channel.receiver.counter(Counter.DropRohcNoContext), 1);
+});
+
 test("an IR-CR packet may change the length of an extension header", () => {
   const channel = new Channel();
   const build = (units, from) => ipv6({}, extension({ units }, tcp({ from, seq: 1000, ack: 5000 }))).build();

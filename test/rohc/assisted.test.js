@@ -13,7 +13,7 @@ import {
 } from "../../dist/host/index.js";
 import { Channel } from "../support/codecs.js";
 import { sample, thinlink, writeCapture } from "../support/files.js";
-import { call, callPacket, hexOf } from "../support/packets.js";
+import { call, callPacket, hexOf, join } from "../support/packets.js";
 import { Dice, seeded } from "../support/random.js";
 import { changingTraffic } from "../support/traffic.js";
 
@@ -93,6 +93,21 @@ test("a CSP carries a header without its payload, and delivers nothing", () => {
   assert.deepEqual(channel.decompress(channel.sender.alternative(Alternative.NoHeader)), [plain(8)]);
 });
 
+test("a CSP's small CID may stand in front of it, in its header or in both, but not as two", () => {
+  const dropsAfter = (outer, inner) => {
+    const channel = running();
+    for (let n = 0; n < 10; n++) channel.carry(plain(n, { from: 40002 }));
+    const [addCid, header] = channel.compress(plain(10, { from: 40002 })).bytes;
+    assert.equal(addCid, 0xe1);
+    channel.decompress({ protocol: Protocol.RohcSmallCid, bytes: join(outer, 0xfa, 0, 20, inner, header) });
+    return [Counter.DropRohcMalformed, Counter.DropRohcBadCrc].map((each) => channel.receiver.counter(each)).join("");
+  };
+  assert.deepEqual(
+    [dropsAfter(0xe1, []), dropsAfter([], 0xe1), dropsAfter(0xe1, 0xe1), dropsAfter(0xe1, 0xe2)],
+    ["00", "00", "00", "10"],
+  );
+});
+
 test("a CCP finds a loss that was not indicated", () => {
   const channel = running();
   const check = () => channel.decompress(channel.sender.alternative(Alternative.ContextCheck));
@@ -122,6 +137,27 @@ test("a verification period at either end brings headers back", () => {
 
 test("ALWAYS_PAD starts each packet that has a header with padding", () => {
   assert.equal(running({ llaAlwaysPad: true }).carry(plain(10))[0], 0xe0);
+});
+
+test("a CSP, a CCP and feedback are padded like any other packet with a header", () => {
+  const packetsWith = (settings) => {
+    const channel = new Channel({ rohcProfiles: 0b100001, rohcMode: RohcMode.Optimistic, ...settings });
+    channel.decompress(channel.compress(plain(0)));
+    const packets = [Alternative.ContextSynchronization, Alternative.ContextCheck].map((form) =>
+      channel.sender.alternative(form),
+    );
+    packets.push(...channel.feedBack());
+    assert.equal(channel.sender.counter(Counter.RohcFeedbackReceived), 1);
+    return packets.map(({ bytes }) => bytes);
+  };
+  assert.deepEqual(
+    packetsWith({ llaAlwaysPad: true }).map((bytes) => hexOf(bytes.subarray(0, 2))),
+    ["e0fa", "e0fb", "e0f6"],
+  );
+  assert.deepEqual(
+    packetsWith({ llaHeaderSizes: [10, 80] }).map((bytes) => bytes.length),
+    [80, 10, 10],
+  );
 });
 
 test("changing flows over a lossy slotted channel give no wrong packet", () => {

@@ -1,9 +1,24 @@
 // Packets put together by hand from the figures of the RFCs, for forms that no peer's stream has.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { Counter, Protocol, Result, RohcMode, Status } from "../../dist/host/index.js";
+import { Counter, Protocol, Result, RohcMode, Signal, Status } from "../../dist/host/index.js";
 import { Channel } from "../support/codecs.js";
-import { ah, callPacket, crc, gre, hex, hexOf, ipv4, join, nullEsp, raw, u16, u32, udp } from "../support/packets.js";
+import {
+  ah,
+  callPacket,
+  crc,
+  esp,
+  gre,
+  hex,
+  hexOf,
+  ipv4,
+  join,
+  nullEsp,
+  raw,
+  u16,
+  u32,
+  udp,
+} from "../support/packets.js";
 
 const crc8 = (bytes) => crc(0xe0, 0xff, bytes);
 const slices = (packet, ...ranges) => join(...ranges.map(([from, to]) => packet.subarray(from, to)));
@@ -102,6 +117,14 @@ describe("the compressor", () => {
     assert.equal(hexOf(header), "c944ac020120");
   });
 
+  test("fills a removal mask with ones past the end of the reference list", () => {
+    const channel = new Channel();
+    const csrcs = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
+    for (let n = 0; n < 10; n++) channel.carry(plain(n, { csrcs }));
+    const header = channel.carry(plain(10, { csrcs: csrcs.filter((csrc) => csrc !== 9) })).subarray(3, -20);
+    assert.equal(hexOf(header), "c944ac02018047");
+  });
+
   test("sends only AH's authentication data, GRE's checksum and a null ESP trailer's tail", () => {
     const sizeOf = (wrap) => {
       const channel = new Channel();
@@ -180,6 +203,17 @@ describe("the decompressor reads", () => {
     withList(3, [2, 1, 5], "f0 0a 07 30 50 01 85 00000005");
     withList(4, [3, 3], "02 22");
     expect(plain(5, { csrcs: [2, 1, 5] }), (octets) => [((sn(5) & 15) << 3) | crc3(octets)]);
+  });
+
+  test("an IR packet that relies on the stride and the translation table, after damage has cost the context", () => {
+    const csrcs = [7];
+    const { expect, read, channel } = decompressorAfter(ir({ csrcs, list: "21 01 80 00000007" }));
+    const lacksContext = () => channel.receiver.counter(Counter.DropRohcNoContext) > 0;
+    const wrongCrc = crc7(covered(plain(1, { csrcs }))) ^ 1;
+    for (let n = 0; n < 20; n++) read(0xc0 | (-900 & 0x1f), sn(1) & 0x3f, wrongCrc, payloadOf(plain(1)));
+    assert.ok(lacksContext());
+    assert.deepEqual(read(ir({ csrcs, list: "21 01 00", flags: 0, strides: "" })), [hexOf(plain(0, { csrcs }))]);
+    expect(plain(1, { csrcs }), (octets) => [((sn(1) & 15) << 3) | crc3(octets)]);
   });
 
   test("a timer-based timestamp, from the time since the last packet", () => {
@@ -303,6 +337,24 @@ describe("feedback", () => {
       return channel.carry(plain(60, { ts: 5000 + 160 * 5060 }), 5001 * 20).length - 20;
     };
     assert.deepEqual([sizeAfterSilence(0), sizeAfterSilence(20)], [6, 3]);
+  });
+
+  test("a CLOCK of 0 ends timer-based timestamps, and dynamic chains say so", () => {
+    const channel = new Channel({ rohcMode: RohcMode.Optimistic, rohcJitterMs: 20 });
+    for (let n = 0; n < 60; n++) channel.carry(plain(n));
+    feed(channel, 0b0010, 1059, "5100");
+    assert.equal(hexOf(channel.compress(plain(60)).bytes.subarray(-24, -20)), "0b80a000");
+  });
+
+  test("in R-mode, an ACK has all 32 bits of the ESP sequence number that a dynamic chain had", () => {
+    const channel = new Channel({ rohcMode: RohcMode.Reliable });
+    const packet = (n) => ipv4({ id: n }, esp({ sn: 0x12345600 + n }, Buffer.of(1))).build();
+    for (let n = 0; n < 10; n++) channel.carry(packet(n));
+    channel.sender.signal(Signal.Reinitialize);
+    channel.decompress(channel.compress(packet(10)));
+    assert.match(hexOf(channel.feedBack()[0].bytes), /^f00a301241344156410a11..$/);
+    for (let n = 11; n < 14; n++) channel.carry(packet(n));
+    assert.equal(channel.carry(packet(14)).length, 2);
   });
 
   test("rides on a packet of the opposite channel", () => {

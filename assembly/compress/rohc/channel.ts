@@ -12,6 +12,8 @@ export namespace Channel {
   export let mrru: u32 = 0;
   /** From its CLOCK option; 0 forbids timer-based timestamps. */
   export let peerClockMs: u32 = 0;
+  /** It has had a clock, and so may hold a TIME_STRIDE. */
+  export let hadPeerClock: bool = false;
 
   /** What our decompressor takes. The uncompressed profile cannot be refused. */
   export let ownProfiles: u32 = 0;
@@ -23,6 +25,7 @@ export namespace Channel {
     profiles = standAlone ? ownProfiles : 0;
     mrru = standAlone ? setting(Setting.RohcMrru) : 0;
     peerClockMs = 0;
+    hadPeerClock = false;
   }
 
   export function sendsLargeCids(): bool {

@@ -2,10 +2,11 @@
 import { Counter } from "../../abi";
 import { Frame } from "../../base/frame";
 import { count } from "../../base/report";
-import { HAS_CARRIERS, HAS_ROHC, ROHC_CONTEXTS } from "../../config";
+import { HAS_CARRIERS, HAS_ROHC, HAS_SEGMENTS, ROHC_CONTEXTS } from "../../config";
 import { Channel } from "./channel";
 import { AckType, FEEDBACK_BYTES, Feedback, writeFeedback } from "./formats/feedback";
 import { HIGHEST_SMALL_CID, protocolFor } from "./framework";
+import { pad } from "./segments/shaper";
 
 const CAPACITY: u32 = ROHC_CONTEXTS < 16 ? ROHC_CONTEXTS : 16;
 const ENTRY_BYTES: u32 = offsetof<Feedback>();
@@ -85,6 +86,7 @@ export function intersperse(frame: Frame, isIdle: bool): bool {
   }
   frame.carry(protocolFor(needsLargeCids()), 0, 0);
   frame.headSize = writeFeedback(entryAt(0), needsLargeCids(), frame.head);
+  if (HAS_SEGMENTS) pad(frame);
   removeOldest();
   return true;
 }

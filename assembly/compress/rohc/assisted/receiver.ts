@@ -87,6 +87,8 @@ export function unwrapSynchronization(): bool {
   Reader.open(INBOX, headerSize);
   readStart(Start.hasLargeCid);
   statedPayloadSize = payloadSize;
+  // A small CID may stand in either place alone.
+  if (Start.cid == 0 && !Start.hasLargeCid) Start.cid = cid;
   return !Reader.failed && (Start.cid == cid || (cid == 0 && !Start.hasLargeCid));
 }
 

@@ -4,7 +4,7 @@ import { Writer } from "../../../base/cursor";
 import { Frame, HEAD_BYTES } from "../../../base/frame";
 import { report, statusValue } from "../../../base/report";
 import { setting } from "../../../base/settings";
-import { HAS_LLA } from "../../../config";
+import { HAS_LLA, HAS_SEGMENTS } from "../../../config";
 import { Channel } from "../channel";
 import { Context } from "../compressor/context";
 import { headerCrc } from "../crc";
@@ -14,6 +14,7 @@ import { Header } from "../header";
 import { Item } from "../lists/item";
 import { listAt, listCount } from "../lists/list";
 import { Profile } from "../profile";
+import { pad } from "../segments/shaper";
 import { allowsNoHeader } from "../segments/sizes";
 import { Stale } from "../stale";
 import { CCP, CCP_HAS_CRC, CSP } from "./packets";
@@ -84,7 +85,7 @@ export function fillAlternative(form: Alternative, frame: Frame): bool {
   if (!isCheck && form != Alternative.ContextSynchronization) return false;
   frame.carry(protocolFor(Channel.sendsLargeCids()), 0, 0);
   Writer.open(frame.head, HEAD_BYTES);
-  if (setting(Setting.LlaAlwaysPad)) Writer.write8(PADDING);
+  if (!HAS_SEGMENTS && setting(Setting.LlaAlwaysPad)) Writer.write8(PADDING);
   writeStart(cid, isCheck ? CCP : CSP, Channel.sendsLargeCids());
   if (isCheck) {
     Writer.write8(CCP_HAS_CRC | crc7);
@@ -93,5 +94,6 @@ export function fillAlternative(form: Alternative, frame: Frame): bool {
     Writer.writeBytes(header, headerSize);
   }
   frame.headSize = u32(Writer.at - frame.head);
+  if (HAS_SEGMENTS) pad(frame);
   return !Writer.failed;
 }

@@ -61,8 +61,19 @@ function takeAck(context: Context): void {
   context.needsAck = false;
 }
 
+/** Section 5.7.6.7: a resolution of 0 says that the decompressor cannot follow a timer. */
+function takeClock(context: Context): void {
+  Channel.peerClockMs = feedback.clock;
+  if (feedback.clock != 0) {
+    Channel.hadPeerClock = true;
+  } else if (context.flow.timeStride != 0) {
+    context.flow.timeStride = 0;
+    context.window.markStale(Stale.DYNAMIC);
+  }
+}
+
 function takeOptions(context: Context): void {
-  if (feedback.has(OptionType.Clock)) Channel.peerClockMs = feedback.clock;
+  if (feedback.has(OptionType.Clock)) takeClock(context);
   if (feedback.has(OptionType.Jitter)) context.peerJitter = max(context.peerJitter, feedback.jitter);
   if (feedback.has(OptionType.Loss)) context.peerLoss = feedback.loss;
   if (feedback.has(OptionType.VerificationRequest)) context.isVerificationDue = true;

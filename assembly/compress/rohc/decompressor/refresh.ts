@@ -72,10 +72,10 @@ function restoreChains(context: Context, crcAt: usize, isNewFlow: bool, hasDynam
   if (Reader.failed) return isListTooLong ? refuse(context, Counter.DropRohcNoRoom) : drop(Counter.DropRohcMalformed);
   if (crcWithout(crcAt, Start.at, Reader.at) != load<u8>(crcAt)) return drop(Counter.DropRohcBadCrc);
   if (!hasDynamic) {
+    if (isNewFlow || context.state == State.NoContext) context.state = u8(State.StaticContext);
     if (!isNewFlow) return 0;
     beginFlow(context, draft);
     context.flow.copyFrom(draft);
-    context.state = u8(State.StaticContext);
     return 0;
   }
   if (!locatePayload(context, draft)) return drop(Counter.DropRohcMalformed);
@@ -100,7 +100,7 @@ function restoreChains(context: Context, crcAt: usize, isNewFlow: bool, hasDynam
   context.hasDynamicPart = true;
   context.hasSoundChecksum = isSound;
   context.probation = 0;
-  Bits.snCount = 16;
+  Bits.snCount = old.profile == Profile.Esp && old.mode == RohcMode.Reliable ? 32 : 16;
   takeMode(context);
   if (HAS_LISTS && old.hasLists) commitLists(context, 0, true);
   if (context.state == State.FullContext) acknowledge(context, true, false, 0);
@@ -122,8 +122,8 @@ export function restoreIr(context: Context): i32 {
   clearLists();
   useNoLists();
   if (!readStaticChain(draft)) return drop(Counter.DropRohcNoRoom);
-  // RFC 4815 section 6.3: a refresh leaves the rest of the context as it is.
-  const isNewFlow = context.state == State.NoContext || !hasSameStaticPart(context.flow, draft);
+  // RFC 4815 section 6.3: a refresh leaves the rest of the context as it is, even after damage.
+  const isNewFlow = !hasSameStaticPart(context.flow, draft);
   if (!isNewFlow) draftOf(context);
   return restoreChains(context, crcAt, isNewFlow, (Start.first & IR_HAS_DYNAMIC) != 0);
 }

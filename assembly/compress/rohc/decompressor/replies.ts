@@ -29,7 +29,7 @@ function post(context: Context, ackType: AckType, snBits: u32): Feedback {
   feedback.mode = context.state != State.NoContext ? context.wantedMode : u8(setting(Setting.RohcMode));
   feedback.sn = context.flow.sn;
   // RFC 3095 section 5.5.2.2: at least as many bits as the packet had.
-  feedback.snBits = u8(FEEDBACK_2_BITS + (snBits > FEEDBACK_2_BITS ? 8 : 0));
+  feedback.snBits = u8(FEEDBACK_2_BITS + ((max(snBits, FEEDBACK_2_BITS) - FEEDBACK_2_BITS + 7) & ~7));
   if (context.state == State.NoContext || !context.hasDynamicPart) feedback.add(OptionType.SnNotValid);
   return feedback;
 }

@@ -89,7 +89,7 @@ function writeDynamicRtp(flow: Flow): void {
   Writer.write32(flow.ts);
   writeList(flow, CSRC_POSITION, true, 0);
   // The strides are not in any CRC, so each chain repeats them (RFC 4815 section 8.11).
-  const hasTimeStride = Channel.peerClockMs != 0;
+  const hasTimeStride = Channel.hadPeerClock;
   const extension = flow.rtpFlags & Rtp.EXTENSION ? RX_X : 0;
   Writer.write8(extension | (u32(flow.mode) << RX_MODE_SHIFT) | (hasTimeStride ? RX_TIS : 0) | RX_TSS);
   writeVariable(flow.tsStride);

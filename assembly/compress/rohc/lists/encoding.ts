@@ -33,10 +33,10 @@ function maskSize(mask: u32): u32 {
   return mask >> 7 ? 2 : 1;
 }
 
-/** Bit N of `mask` is the mask's Nth bit from the left. */
-function writeMask(mask: u32): void {
+/** Bit N of `mask` is the mask's Nth bit from the left. `padding` has the bits that are set only to fill it. */
+function writeMask(mask: u32, padding: u32): void {
   let word: u32 = 0;
-  for (let bit: u32 = 0; bit < MOST_ITEMS; bit++) word |= ((mask >> bit) & 1) << (14 - bit);
+  for (let bit: u32 = 0; bit < MOST_ITEMS; bit++) word |= (((mask | padding) >> bit) & 1) << (14 - bit);
   if (maskSize(mask) == 2) Writer.write16(0x8000 | word);
   else Writer.write8(word >> 8);
 }
@@ -124,8 +124,9 @@ export function writeList(flow: Flow, position: u32, isChain: bool, stale: u32):
   Writer.write8(type | (isNamed ? GP : 0) | (collected & PS) | last);
   if (isNamed) Writer.write8(list.generation);
   if (type != 0) Writer.write8(u32(list.generation) - 1);
-  if (type & REMOVES) writeMask(sent.removed);
-  if (type & INSERTS) writeMask(sent.inserted);
+  // Section 5.8.3: a 0 past the end of the reference is an error.
+  if (type & REMOVES) writeMask(sent.removed, ~lowBits(sent.referenceCount));
+  if (type & INSERTS) writeMask(sent.inserted, 0);
   writeXis(type != 0 ? 1 : 0, count, isLong);
   for (let place: u32 = 0; place < list.count; place++) {
     const item = list.itemAt(place);

@@ -4,7 +4,7 @@ import { store8 } from "../../../base/bytes";
 import { fcs32 } from "../../../base/crc";
 import { Frame, INBOX_BYTES, LINK_HEADER_BYTES } from "../../../base/frame";
 import { setting } from "../../../base/settings";
-import { HAS_SEGMENTS, ROHC_MRRU } from "../../../config";
+import { HAS_CARRIERS, HAS_SEGMENTS, ROHC_MRRU } from "../../../config";
 import { Channel } from "../channel";
 import { PADDING, SEGMENT, SEGMENT_IS_FINAL } from "../framework";
 import { hasSizeRules, nearestSize } from "./sizes";
@@ -23,8 +23,9 @@ export function abandonUnit(): void {
   unsentSize = 0;
 }
 
+/** Section 5.2.5.1: whatever the peer offers, segments need a path that keeps their order. */
 export function canSegment(size: u32): bool {
-  return size + UNIT_CRC_SIZE <= Channel.mrru;
+  return size + UNIT_CRC_SIZE <= Channel.mrru && !(HAS_CARRIERS && setting(Setting.PathReorderMs) != 0);
 }
 
 function leastPadding(): u32 {
@@ -40,6 +41,14 @@ function beginPiece(frame: Frame, protocol: u32, size: u32): usize {
   frame.head = piece;
   frame.headSize = total;
   return piece + total - size;
+}
+
+/** Pads a packet that is all head and is never segmented: feedback, a CSP or a CCP. */
+export function pad(frame: Frame): void {
+  if (!hasSizeRules() && leastPadding() == 0) return;
+  const head = frame.head;
+  const size = frame.headSize;
+  memory.copy(beginPiece(frame, frame.protocol, size), head, size);
 }
 
 export function nextSegment(frame: Frame): bool {

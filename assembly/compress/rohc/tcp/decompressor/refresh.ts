@@ -89,6 +89,8 @@ function restoreReplicated(context: Context, crcAt: usize): i32 {
   const crc = octet & ~HAS_BASE_CID;
   if (tcpHeaderCrc(draft(), 7) != crc) keepHighOctets(draft(), base.flow);
   if (tcpHeaderCrc(draft(), 7) == crc) return accept(context, base);
+  // RFC 4164 section 3.4.3. The CRC-8 has shown that the CID's last flow is over.
+  if (!isSameFlow(receiverOf(context))) beginFlow(context, NO_RECEIVER);
   return refuseTcp(context, Counter.DropRohcBadCrc, AckType.StaticNack);
 }
 
