@@ -2,13 +2,13 @@
 import { Setting } from "../abi";
 import { Clock, NO_DEADLINE } from "../base/clock";
 import { setting } from "../base/settings";
-import { HAS_BUNDLES, HAS_NUMBERED } from "../config";
+import { HAS_BUNDLES, HAS_FCS32, HAS_NUMBERED } from "../config";
 import { stationOf } from "../framing/numbered";
 import { Bundle } from "./bundle";
 import { answerRequest, sendRequest } from "./configure";
 import { answerEcho } from "./echo";
 import { layerDown, layerUp, reportPhase } from "./layers";
-import { lineIndex, selectLine } from "./line";
+import { line, lineIndex, selectLine } from "./line";
 import { Machine } from "./machine";
 import { resetOptions } from "./options";
 import { Code, nextIdentifier, Packet, QUOTED_BYTES, sendPacket } from "./packet";
@@ -42,6 +42,9 @@ export function raise(machine: Machine, event: Event, packet: usize): void {
 function act(machine: Machine, event: Event, packet: usize): void {
   const actions = transition(machine.state, event);
   if (actions == ILLEGAL) return;
+  // RFC 1570 section 2.1.1: the peer has our Ack, and if its own was lost it has opened.
+  const mayBeBehind = machine.state == State.AckSent && (event == Event.TimeoutRetry || event == Event.Close);
+  if (HAS_FCS32 && machine.isLcp && mayBeBehind) line().owesWideCopy = line().peer.hasFcs32;
   machine.state = actions & NEXT_STATE;
   const protocol = machine.protocol;
 

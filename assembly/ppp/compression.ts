@@ -17,6 +17,8 @@ export namespace Compression {
   let offered4: u32 = 0;
   let offered6: u32 = 0;
   let offeredMpls: u32 = 0;
+  /** The schemes of the request that a Nak answers, until the Nak has named one that we take up. */
+  let candidates: u32 = 0;
   /** The schemes that work in either direction. */
   export let inUse: u32 = 0;
 
@@ -98,8 +100,9 @@ export namespace Compression {
   }
 
   export function write(version: u32): void {
+    candidates = offered(version);
     focusOn(version);
-    Schemes.writeOptions(offered(version));
+    Schemes.writeOptions(candidates);
     focusOn(0);
   }
 
@@ -120,15 +123,16 @@ export namespace Compression {
     sendWith(version, sending(version) | scheme);
   }
 
-  /** A peer that Naks may not understand two instances, so only the scheme that it names stays. */
+  /** A peer that Naks may not understand two instances, so only the first scheme that it names stays. */
   export function adopt(version: u32, option: usize): void {
-    const before = offered(version);
-    const named = schemeOf(option) & before;
-    let last = 0x80000000 >>> clz(before);
+    if (candidates == 0) return;
+    const named = schemeOf(option) & candidates;
+    let last = 0x80000000 >>> clz(candidates);
     if (HAS_IPHC && last & IPHC_FAMILY) last = IPHC_FAMILY;
     focusOn(version);
-    if (named == 0) offer(version, before & ~last);
-    else offer(version, Schemes.adoptOption(named, option) ? named : before & ~named);
+    const isTaken = named != 0 && Schemes.adoptOption(named, option);
+    offer(version, isTaken ? named : offered(version) & ~(named != 0 ? named : last));
+    if (isTaken) candidates = 0;
     focusOn(0);
   }
 

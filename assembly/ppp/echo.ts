@@ -10,6 +10,8 @@ import { line } from "./line";
 import { beginPacket, Code, ControlProtocol, nextIdentifier, Packet, queuePacket } from "./packet";
 
 export const MAGIC_SIZE: u32 = 4;
+/** Stands for Echo-Requests among the options that LCP's peer has rejected. We ask for none of this type. */
+export const ECHOES: u32 = 0;
 /** A looped line is never silent while we send, so one request goes out per this many intervals. */
 const BUSY_INTERVALS: u32 = 12;
 
@@ -43,7 +45,7 @@ export function answerEcho(packet: usize): void {
 
 export function echoTimerLeft(): u32 {
   const interval = setting(Setting.EchoMs);
-  if (!line().isOpen || interval == 0) return NO_DEADLINE;
+  if (!line().isOpen || interval == 0 || !line().lcp.wants(ECHOES)) return NO_DEADLINE;
   if (line().unansweredEchoes > 0) return Clock.left(line().echoedAt, setting(Setting.RestartMs));
   return min(Clock.left(line().heardAt, interval), Clock.left(line().echoedAt, interval * BUSY_INTERVALS));
 }

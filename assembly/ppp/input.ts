@@ -15,7 +15,7 @@ import { raise, restart } from "./automaton";
 import { Bundle } from "./bundle";
 import { Compression } from "./compression";
 import { judgeRequest, takeReply } from "./configure";
-import { isOwnEcho, MAGIC_SIZE } from "./echo";
+import { ECHOES, isOwnEcho, MAGIC_SIZE } from "./echo";
 import { advanceLine } from "./layers";
 import { Lcp } from "./lcp";
 import { line } from "./line";
@@ -23,7 +23,7 @@ import { ipcp, ipv6cp, Machine } from "./machine";
 import { mplscp } from "./mplscp";
 import { resetOptions } from "./options";
 import { beginPacket, Code, ControlProtocol, nextIdentifier, Packet, QUOTED_BYTES, queuePacket } from "./packet";
-import { receiveSignalling } from "./signalling";
+import { receiveSignalling, stopSignalling } from "./signalling";
 import { Event, State } from "./transitions";
 
 const INVALID: Event = -1;
@@ -58,6 +58,7 @@ function protocolRejectEvent(protocol: u32): Event {
     mplscp.isRefused = true;
     raise(mplscp, Event.CatastrophicReject, 0);
   }
+  if (offersQos() && protocol == setting(Setting.StreamProtocol)) stopSignalling();
   Compression.stopSending(Schemes.owner(protocol));
   return Event.PermittedReject;
 }
@@ -82,7 +83,9 @@ function eventOf(machine: Machine, packet: usize): Event {
   if (code == Code.TerminateAck) return Event.TerminateAck;
   if (code == Code.CodeReject) {
     if (Packet.dataSize(packet) == 0) return INVALID;
-    const isEssential = load8(Packet.data(packet)) - 1 < u32(Code.CodeReject);
+    const rejected = load8(Packet.data(packet));
+    if (rejected == Code.EchoRequest) machine.refuse(ECHOES);
+    const isEssential = rejected - 1 < u32(Code.CodeReject);
     return isEssential ? Event.CatastrophicReject : Event.PermittedReject;
   }
   const isMaintenance = machine.isLcp && code != 0 && code <= u32(Code.DiscardRequest);

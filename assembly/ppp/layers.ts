@@ -8,7 +8,6 @@ import { DEFAULT_ACCM } from "../framing/hdlc/octets";
 import { Reassembly } from "../framing/multilink/reassembly";
 import { Resequencer } from "../framing/multilink/resequencer";
 import { Mode, stationOf } from "../framing/numbered";
-import { forgetStreams } from "../framing/qosppp/streams";
 import { Standing } from "./auth/exchange";
 import { Authentication } from "./auth/phase";
 import { raise } from "./automaton";
@@ -21,6 +20,7 @@ import { line, lineIndex, selectLine } from "./line";
 import { ipcp, ipv6cp, Machine } from "./machine";
 import { carriesMpls, mplscp } from "./mplscp";
 import { ipVersionOf } from "./options";
+import { startSignalling } from "./signalling";
 import { Event, State } from "./transitions";
 
 function startNetworkProtocol(machine: Machine, isWanted: bool): void {
@@ -31,7 +31,7 @@ function startNetworkProtocol(machine: Machine, isWanted: bool): void {
 function startBundle(): void {
   if (HAS_FRAGMENTS) Reassembly.reset();
   if (HAS_BUNDLES) Resequencer.reset();
-  if (HAS_QOS) forgetStreams();
+  if (HAS_QOS) startSignalling();
   Compression.start();
   startNetworkProtocol(ipcp, setting(Setting.Ipv4) != 0);
   startNetworkProtocol(ipv6cp, setting(Setting.Ipv6) != 0);

@@ -8,6 +8,7 @@ import { setting } from "../base/settings";
 import { QOS_STREAMS } from "../config";
 import { FCS_SIZE } from "../framing/hdlc/octets";
 import {
+  forgetStreams,
   headersSize,
   makeTemplate,
   receivedStream,
@@ -28,6 +29,18 @@ const PROTOCOL: usize = 2;
 const TEMPLATE: u32 = 4;
 /** A stream that has been idle this long may be given to another flow. */
 const IDLE_MS: u32 = 10000;
+
+let isRefused: bool = false;
+
+export function startSignalling(): void {
+  isRefused = false;
+  forgetStreams();
+}
+
+/** After a Protocol-Reject (RFC 1661 section 5.7). */
+export function stopSignalling(): void {
+  isRefused = true;
+}
 
 function askFor(index: u32): void {
   const stream = sentStream(index);
@@ -57,6 +70,7 @@ function isFree(stream: Stream): bool {
 
 /** Moves the frame into its stream, or asks for one for later packets. Returns the size of its FCS. */
 export function useStream(frame: Frame, usualFcsSize: u32): u32 {
+  if (isRefused) return usualFcsSize;
   const templateSize = makeTemplate(frame);
   if (templateSize == 0 && setting(Setting.StreamFcsBytes) == FCS_SIZE) return usualFcsSize;
   let free = QOS_STREAMS;

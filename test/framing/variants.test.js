@@ -45,6 +45,16 @@ describe("FCS-32 (RFC 1570)", () => {
     assert.equal(pair.ends[1].status(Status.Phase), Phase.Terminate);
   });
 
+  test("a request that is repeated after our Ack goes with both sizes, since the peer may have opened", () => {
+    const peer = new ScriptedPeer(settings);
+    peer.send(LCP, Code.Request, 1, option(9, 4));
+    const { contents } = peer.take(LCP, Code.Request);
+    peer.wait(3000);
+    const line = Buffer.from(peer.end.transmit());
+    const [wide, narrow] = [line.subarray(0, line.indexOf("~~")), line.subarray(line.indexOf("~~") + 1)];
+    assert.deepEqual([isGood(wide), unescaped(wide).subarray(0, -4), narrow], [true, contents, frame(contents)]);
+  });
+
   test("a request for no FCS is answered with FCS-16", () => {
     const peer = new ScriptedPeer();
     peer.send(LCP, Code.Request, 1, option(9, 1));
@@ -78,6 +88,20 @@ describe("QOSPPP", () => {
     assert.deepEqual(offer(request), hex("55 08 00000001 02 00"));
     peer.send(LCP, Code.Nak, request.id, hex("55 08 00000001 01 00"));
     assert.deepEqual(offer(peer.take(LCP, Code.Request)), hex("55 08 00000001 01 00"));
+  });
+
+  test("no stream is asked for after a Protocol-Reject of the signalling", () => {
+    const peer = new ScriptedPeer({ ...settings, ipv6: 0 });
+    peer.agree(hex("55 08 00000001 02 00"));
+    send(peer.end, datagram(16), RealTime);
+    peer.send(LCP, Code.ProtocolReject, 1, hex("80e1"), peer.take(0x80e1).information);
+    peer.takeAll();
+    peer.wait(3000);
+    send(peer.end, datagram(16), RealTime);
+    assert.deepEqual(
+      peer.takeAll().map(({ protocol }) => protocol),
+      [0x21],
+    );
   });
 
   test("frames nest two deep, each with its own FCS, and resume without a header", () => {

@@ -113,6 +113,14 @@ describe("an open link", () => {
     assert.ok(peer.take(LCP, Code.Terminate));
   });
 
+  test("sends no more Echo-Requests after a Code-Reject of one", () => {
+    const peer = opened();
+    peer.wait(10000);
+    peer.send(LCP, Code.CodeReject, 1, peer.take(LCP, Code.Echo).information);
+    for (let second = 0; second < 200; second++) peer.wait(1000);
+    assert.deepEqual([peer.takeAll(), peer.end.status(Status.Phase)], [[], Phase.Running]);
+  });
+
   test("acknowledges a Terminate-Request, and comes back after the hold-off", () => {
     const peer = opened();
     peer.send(LCP, Code.Terminate, 5);

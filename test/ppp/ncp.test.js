@@ -108,6 +108,19 @@ describe("compression", () => {
     assert.deepEqual(offers(naking.take(IPCP)), ["0206002d0300"]);
   });
 
+  test("keeps the first scheme that it has of a Nak that lists several", () => {
+    const [smaller, unknown] = [rohc(3, 0, 1, 2), option(2, hex("1235"))];
+    for (const [listed, kept] of [
+      [[smaller, VJ], smaller],
+      [[VJ, smaller], VJ],
+      [[unknown, smaller], smaller],
+    ]) {
+      const peer = afterLcp(PROFILES);
+      peer.send(IPCP, Code.Nak, peer.take(IPCP).id, ...listed);
+      assert.deepEqual(offers(peer.take(IPCP)), [hexOf(kept)]);
+    }
+  });
+
   test("rejects schemes that it lacks or was told not to use, and ROHC without profiles", () => {
     const peer = afterLcp({ schemes: Scheme.Rohc });
     const refused = [VJ, option(2, hex("0061 000f 000f 0100 0005 00a8")), option(2, hex("0003 000f 0000 00a8"))];
