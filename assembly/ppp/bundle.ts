@@ -1,7 +1,7 @@
 import { Balance, Framing, Setting, Status } from "../abi";
 import { report } from "../base/report";
 import { isBundle, setting } from "../base/settings";
-import { HAS_BUNDLES, HAS_MULTILINK, MAX_PACKET } from "../config";
+import { HAS_BUNDLES, HAS_FRAGMENTS, HAS_MULTILINK, MAX_PACKET } from "../config";
 import { Multilink } from "../framing/multilink/header";
 import { line, selectLine, Terms } from "./line";
 
@@ -28,6 +28,8 @@ export namespace Bundle {
   export let mtu: u32 = 0;
   /** The line for the NCPs' packets, which must not be reordered (draft-ietf-pppext-lbd-03 section 6). */
   let controlLine: u32 = 0;
+  /** The members that have sent a fragment. */
+  let used: u32 = 0;
 
   /** The terms of the first line, which all others share. */
   export function own(): Terms {
@@ -46,6 +48,15 @@ export namespace Bundle {
     selectLine(controlLine);
   }
 
+  /** RFC 1990 section 6: a line that was added sends no fragment before the one that was there has. */
+  export function maySendFragment(): bool {
+    return used != 0 || line().index == controlLine;
+  }
+
+  export function noteFragment(): void {
+    used |= line().bit;
+  }
+
   /** Whether the line at hand may join the others (RFC 1990 section 5.1.3). */
   export function admitsLine(): bool {
     if (!HAS_BUNDLES || members == 0) return true;
@@ -56,7 +67,7 @@ export namespace Bundle {
 
   function chooseFraming(): u32 {
     const asked: u32 = peer().framing;
-    if (asked != Framing.Mp && asked != Framing.Mcml) return asked;
+    if (!HAS_FRAGMENTS || (asked != Framing.Mp && asked != Framing.Mcml)) return asked;
     const isAllowed = isBundle() || (setting(Setting.Framings) & asked) != 0;
     return HAS_MULTILINK && isAllowed && own().mrru != 0 && peer().mrru != 0 ? asked : Framing.Hdlc;
   }
@@ -65,7 +76,9 @@ export namespace Bundle {
   function mtuOverLine(): u32 {
     const mru: u32 = line().peer.mru;
     const mrru: u32 = peer().mrru;
-    if (mrru == 0 || framing == Framing.Hdlc || framing == Framing.Qosppp) return mru;
+    if (!HAS_FRAGMENTS || mrru == 0 || framing == Framing.Hdlc || framing == Framing.Qosppp) return mru;
+    // On a single line, a compact packet that nothing interrupts is one frame.
+    if (!HAS_MULTILINK || (peer().isCompact && !isBundle())) return min(mru, mrru);
     if (!HAS_BUNDLES || peer().takesFragments) return mrru;
     return min(
       mrru,
@@ -91,6 +104,7 @@ export namespace Bundle {
 
   export function removeLine(): void {
     members &= ~line().bit;
+    if (HAS_BUNDLES) used &= members;
     if (members == 0) {
       generation++;
       framing = 0;

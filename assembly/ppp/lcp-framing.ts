@@ -1,13 +1,13 @@
 import { Balance, Framing, Setting } from "../abi";
 import { load8, load16, load32 } from "../base/bytes";
 import { Writer } from "../base/cursor";
-import { scramble } from "../base/random";
 import { isBundle, MIN_MRU, offersQos, setting } from "../base/settings";
 import { FRAGMENT_CLASSES, HAS_BUNDLES, HAS_FRAGMENTS, HAS_MULTILINK, HAS_NUMBERED, MAX_PACKET } from "../config";
 import { Multilink } from "../framing/multilink/header";
 import { Prefixes } from "../framing/multilink/prefixes";
 import { Compact } from "../framing/suspend/compact";
 import { Option, Verdict } from "../wire/option";
+import { Bundle } from "./bundle";
 import { line, Terms } from "./line";
 
 const MRRU: u32 = 17;
@@ -80,7 +80,9 @@ function request(framing: u32): void {
   own.framing = u8(framing);
   const classes = framing & CLASSED ? min(FRAGMENT_CLASSES, mostClasses(own)) : 1;
   own.classes = u8(framing == Framing.Qosppp ? QOS_LEVELS : classes);
-  own.mrru = framing & FRAGMENTING ? u16(setting(Setting.Mru)) : 0;
+  // An MRRU that the peer has suggested outlasts a change of format.
+  if (!(framing & FRAGMENTING)) own.mrru = 0;
+  else if (own.mrru == 0) own.mrru = u16(setting(Setting.Mru));
 }
 
 function giveUp(framings: u32): void {
@@ -112,15 +114,33 @@ function knownType(option: usize): u32 {
       : 0;
 }
 
-function hashOf(option: usize): u32 {
-  if (load8(option + Option.DATA) == 0) return 0;
-  let hash: u32 = 0;
-  for (let at = option + 1; at < option + Option.size(option); at++) hash = scramble(hash + load8(at) + 1);
-  return hash;
+/** RFC 1990 section 5.1 and RFC 2686 section 6.1: a line that is to join asks for what the bundle has agreed. */
+function requestAsBundle(): void {
+  const own = line().own;
+  const agreed = Bundle.own();
+  own.mrru = agreed.mrru;
+  own.framing = agreed.framing;
+  own.classes = agreed.classes;
+  own.candidates = agreed.candidates;
+  own.hasShortSequence = agreed.hasShortSequence;
+  own.balance = agreed.balance;
 }
 
 /** The LCP options that choose a framing: those of RFC 1990, 2686 and 2687, QOSPPP and link balancing. */
 export namespace FramingOptions {
+  /** The first header format option of the request being judged, or 0. */
+  let headerFormat: usize = 0;
+
+  export function survey(option: usize, end: usize): void {
+    while (option < end && knownType(option) != HEADER_FORMAT) option += Option.size(option);
+    headerFormat = option < end ? option : 0;
+  }
+
+  /** RFC 2686 section 6.1: an Ack has one option that says how long the header is. */
+  function repeatsFormat(option: usize, type: u32): bool {
+    return headerFormat != 0 && option != headerFormat && (type == HEADER_FORMAT || type == SHORT_SEQUENCE);
+  }
+
   export function reset(): void {
     const own = line().own;
     own.candidates = u8(allowedFramings());
@@ -131,6 +151,7 @@ export namespace FramingOptions {
     }
     if (isBundle()) own.balance = u8(setting(Setting.Balance));
     request(bestOf(own.candidates));
+    if (isBundle() && Bundle.members != 0 && Bundle.own().mrru != 0) requestAsBundle();
     // So that a whole packet fits behind its multilink header.
     if (HAS_BUNDLES && own.balance == Balance.NoFragmentation) own.mru += u16(2 + Multilink.headerSize(false));
   }
@@ -164,6 +185,7 @@ export namespace FramingOptions {
       return Verdict.Nak;
     }
     if (type == 0 || !(allowed & FRAGMENTING)) return Verdict.Reject;
+    if (HAS_MULTILINK && allowed & CLASSED && repeatsFormat(option, type)) return Verdict.Reject;
     if (type == MRRU && load16(value) < MIN_MRU) {
       Option.write16(MRRU, MIN_MRU);
       return Verdict.Nak;
@@ -196,7 +218,7 @@ export namespace FramingOptions {
     } else if (HAS_MULTILINK && type == SHORT_SEQUENCE) {
       peer.hasShortSequence = true;
     } else if (HAS_MULTILINK && type == ENDPOINT) {
-      peer.endpoint = hashOf(option);
+      if (load8(value) != 0) peer.identify(option + 1, Option.size(option) - 1);
     } else if (HAS_BUNDLES && (type == NO_HEADERS || type == NO_FRAGMENTATION)) {
       peer.balance = max(peer.balance, u8(type == NO_HEADERS ? Balance.NoHeaders : Balance.NoFragmentation));
     } else if (offersQos() && type == QOS && load8(value + 4) != 0 && !peer.isCompact) {

@@ -4,7 +4,7 @@ import { Writer } from "../base/cursor";
 import { random } from "../base/random";
 import { count, report } from "../base/report";
 import { DEFAULT_MRU, isBundle, setting } from "../base/settings";
-import { HAS_AUTH, HAS_FCS32, HAS_FRAGMENTS, HAS_NUMBERED, HAS_QOS, MAX_PACKET } from "../config";
+import { HAS_AUTH, HAS_FCS32, HAS_FRAGMENTS, HAS_MULTILINK, HAS_NUMBERED, HAS_QOS, MAX_PACKET } from "../config";
 import { DEFAULT_ACCM } from "../framing/hdlc/octets";
 import { Prefixes } from "../framing/multilink/prefixes";
 import { Option, Verdict } from "../wire/option";
@@ -88,8 +88,8 @@ export namespace Lcp {
     if (lcp.wants(MAGIC_NUMBER)) Option.write32(MAGIC_NUMBER, own.magic);
     if (lcp.wants(PROTOCOL_FIELD_COMPRESSION)) Option.begin(PROTOCOL_FIELD_COMPRESSION, 0);
     // RFC 2687 section 8.1 and RFC 1663 section 5 each forbid it.
-    if (lcp.wants(ADDRESS_FIELD_COMPRESSION) && !own.isCompact && own.window == 0)
-      Option.begin(ADDRESS_FIELD_COMPRESSION, 0);
+    const needsAddress = (HAS_FRAGMENTS && own.isCompact) || (HAS_NUMBERED && own.window != 0);
+    if (lcp.wants(ADDRESS_FIELD_COMPRESSION) && !needsAddress) Option.begin(ADDRESS_FIELD_COMPRESSION, 0);
     if (HAS_FCS32 && own.hasFcs32) writeFcs(CCITT_32);
     if (HAS_NUMBERED) NumberedOption.write();
     if (HAS_FRAMINGS) FramingOptions.write();
@@ -176,7 +176,7 @@ export namespace Lcp {
     const own = line().own;
     if (isAuth(option)) own.auth = 0;
     else if (isNumbered(option)) own.window = 0;
-    else if (Option.typeOf(option) == FCS_ALTERNATIVES) own.hasFcs32 = false;
+    else if (HAS_FCS32 && Option.typeOf(option) == FCS_ALTERNATIVES) own.hasFcs32 = false;
     else if (!(HAS_FRAMINGS && FramingOptions.refuse(option))) line().lcp.refuse(Option.typeOf(option));
   }
 
@@ -189,6 +189,7 @@ export namespace Lcp {
   export function survey(option: usize, end: usize): void {
     offeredMagic = 0;
     offersNumbered = false;
+    if (HAS_MULTILINK) FramingOptions.survey(option, end);
     for (; option < end; option += Option.size(option)) {
       if (knownType(option) == MAGIC_NUMBER) offeredMagic = load32(option + Option.DATA);
       if (isNumbered(option) && setting(Setting.Window) != 0) offersNumbered = true;

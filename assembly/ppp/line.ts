@@ -1,5 +1,7 @@
 // What PPP keeps for each line. LCP, authentication and echoes work on the line at hand.
 import { Balance, Framing } from "../abi";
+import { load8 } from "../base/bytes";
+import { scramble } from "../base/random";
 import { Ring } from "../base/ring";
 import { CONTROL_BYTES, HAS_BUNDLES, HAS_PPP, LINES } from "../config";
 import { Machine } from "./machine";
@@ -9,7 +11,7 @@ import { Machine } from "./machine";
 export class Terms {
   accm: u32;
   magic: u32;
-  /** A hash of the endpoint discriminator; 0 for none. */
+  /** Our endpoint discriminator, or a hash of the peer's and of its authenticated name; 0 for none. */
   endpoint: u32;
   mru: u16;
   /** 0 without multilink. */
@@ -40,6 +42,11 @@ export class Terms {
 
   copy(other: Terms): void {
     memory.copy(changetype<usize>(this), changetype<usize>(other), offsetof<Terms>());
+  }
+
+  /** Adds to what tells this peer from others (RFC 1990 section 5.1.3). */
+  identify(data: usize, size: u32): void {
+    for (let at: u32 = 0; at < size; at++) this.endpoint = scramble(this.endpoint + load8(data + at) + 1);
   }
 
   get isCompact(): bool {

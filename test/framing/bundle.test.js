@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { Balance, Counter, Endpoint, Framing, loopback, Result, Status } from "../../dist/host/index.js";
+import { Auth, Balance, Counter, Endpoint, Framing, loopback, Result, Status } from "../../dist/host/index.js";
 import { sample } from "../support/files.js";
 import { hex, join } from "../support/packets.js";
-import { Code, LCP, option, Pair, ScriptedPeer, unframe } from "../support/ppp.js";
+import { Code, LCP, option, optionsIn, Pair, ScriptedPeer, unframe } from "../support/ppp.js";
 import { datagram, drops, send } from "./traffic.js";
 
 const MULTILINK = 0x3d;
 const MRRU = option(17, 0x05, 0xdc);
 const packets = (count, size = 1000) => Array.from({ length: count }, (_, id) => datagram(size, { id }));
+const formatIn = (data) => optionsIn(data).filter(([type]) => type === 17 || type === 27);
 
 function exchange(pair, batch) {
   for (const packet of batch) send(pair.ends[0], packet);
@@ -58,6 +59,57 @@ describe("multilink", () => {
     peer.sendFrame(MULTILINK, hex("c0000000 c021 05010004"));
     assert.deepEqual([peer.end.status(Status.Members), drops(peer.end)], [1, { dropBadFragment: 1 }]);
   });
+
+  test("a second option for the header's form is rejected", () => {
+    for (const second of [option(18), option(27, 6, 4)]) {
+      const peer = new ScriptedPeer();
+      peer.send(LCP, Code.Request, 1, MRRU, option(27, 2, 4), second);
+      assert.deepEqual(peer.take(LCP, Code.Reject)?.data, second);
+    }
+  });
+
+  test("a Nak of both the MRRU and the header format is taken up whole", () => {
+    const peer = new ScriptedPeer();
+    const suggested = [option(17, 0x04, 0x00), option(27, 6, 2)];
+    peer.send(LCP, Code.Nak, peer.take(LCP).id, ...suggested);
+    assert.deepEqual(formatIn(peer.take(LCP).data), suggested);
+  });
+
+  test("a line that is to join asks for the MRRU and the header format that the bundle has agreed", () => {
+    const peer = new ScriptedPeer({ lines: 2 });
+    const agreed = [option(17, 0x04, 0x00), option(27, 6, 2)];
+    peer.send(LCP, Code.Nak, peer.take(LCP).id, ...agreed);
+    peer.agree(MRRU);
+    peer.end.lineUp(1);
+    const [request] = unframe(peer.end.transmit(undefined, 1));
+    assert.deepEqual(formatIn(request.subarray(8)), agreed);
+  });
+
+  test("the first fragment takes the line that the bundle began with", () => {
+    const pair = new Pair({ lines: 2 }).run(100);
+    const packet = send(pair.ends[0], datagram(1000));
+    assert.equal(pair.carry(0, 64, 1).length, 0);
+    pair.carry(0, 64, 0);
+    assert.equal(pair.carry(0, 64, 1).length, 64);
+    assert.deepEqual(pair.settle()[1], [packet]);
+  });
+
+  for (const method of ["Pap", "Chap"]) {
+    test(`a line joins only if ${method} gives the name that the bundle's peer has`, () => {
+      for (const name of ["board", "another"]) {
+        const checking = { lines: 2, requireAuth: Auth[method], credentials: { peerSecret: "s" } };
+        const pair = new Pair(checking, { lines: 2, endpointId: 7, credentials: { name: "board", secret: "s" } });
+        pair.lines = [0];
+        pair.run(100);
+        pair.ends[1] = new Endpoint({ settings: { lines: 2, endpointId: 7 }, credentials: { name, secret: "s" } });
+        pair.ends[1].open();
+        pair.ends[1].lineUp(1);
+        for (let round = 0; round < 4; round++) for (const from of [0, 1]) pair.carry(from, undefined, 1);
+        const outcome = [pair.ends[0].status(Status.Members), pair.ends[0].counter(Counter.BundleMismatches)];
+        assert.deepEqual(outcome, name === "board" ? [3, 0] : [1, 1]);
+      }
+    });
+  }
 
   test("short sequence numbers wrap", () => {
     const pair = new Pair({ lines: 2, shortSequence: 1 }).run(100);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { Counter, Framing, loadCore, Status, TrafficClass } from "../../dist/host/index.js";
+import { Counter, Framing, loadCore, Result, Status, TrafficClass } from "../../dist/host/index.js";
 import { hex, hexOf, join } from "../support/packets.js";
 import { Code, frame, LCP, option, optionsIn, Pair, ScriptedPeer, unframe } from "../support/ppp.js";
 import { datagram, drops, send } from "./traffic.js";
@@ -45,6 +45,16 @@ describe("real-time framing (RFC 2687)", () => {
     const types = (request) => optionsIn(request.data).map((each) => each[0]);
     assert.deepEqual(types(compactPeer().request), [2, 5, 7, 17, 26, 27]);
     assert.deepEqual(types(new ScriptedPeer().narrow(LCP, [2, 5, 7, 8])), [2, 5, 7, 8]);
+  });
+
+  test("a packet, being one frame, keeps to an MRU that is below the MRRU", () => {
+    for (const core of [undefined, voice]) {
+      const { end } = compactPeer(15, core, option(1, 0x01, 0x28));
+      assert.deepEqual(
+        [296, 297].map((size) => end.send(datagram(size - HEADERS.length))),
+        [Result.Ok, Result.TooLong],
+      );
+    }
   });
 
   for (const [data, stuffed] of EXAMPLES) {

@@ -4,7 +4,7 @@ import { Clock } from "../../base/clock";
 import { Writer } from "../../base/cursor";
 import { Md5 } from "../../base/md5";
 import { random } from "../../base/random";
-import { LINES } from "../../config";
+import { HAS_BUNDLES, LINES } from "../../config";
 import { line } from "../line";
 import { beginPacket, ControlProtocol, nextIdentifier, Packet, queuePacket, sendPacket } from "../packet";
 import { Credentials, equalInFixedTime } from "./credentials";
@@ -59,6 +59,7 @@ function answerResponse(identifier: u32, value: usize, size: u32, nameSize: u32)
     const knowsSecret =
       Credentials.has(Credential.PeerSecret) && size == Md5.SIZE && equalInFixedTime(Md5.DIGEST, value, size);
     state.peer = knowsSecret && Credentials.namesPeer(value + size, nameSize) ? Standing.Passed : Standing.Failed;
+    if (HAS_BUNDLES) line().peer.identify(value + size, nameSize);
   }
   sendPacket(ControlProtocol.Chap, state.peer == Standing.Passed ? SUCCESS : FAILURE, identifier, 0, 0);
   return true;

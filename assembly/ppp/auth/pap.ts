@@ -1,6 +1,7 @@
 import { Auth, Credential } from "../../abi";
 import { load8 } from "../../base/bytes";
 import { Writer } from "../../base/cursor";
+import { HAS_BUNDLES } from "../../config";
 import { line } from "../line";
 import { beginPacket, ControlProtocol, nextIdentifier, Packet, queuePacket } from "../packet";
 import { Credentials } from "./credentials";
@@ -26,6 +27,7 @@ function answerRequest(packet: usize): bool {
   if (state.peer == Standing.Waiting) {
     const knowsSecret = Credentials.matches(Credential.PeerSecret, password + 1, load8(password));
     state.peer = knowsSecret && Credentials.namesPeer(name + 1, load8(name)) ? Standing.Passed : Standing.Failed;
+    if (HAS_BUNDLES) line().peer.identify(name + 1, load8(name));
   }
   beginPacket(state.peer == Standing.Passed ? ACK : NAK, Packet.identifier(packet), 1);
   Writer.write8(0);
