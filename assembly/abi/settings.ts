@@ -187,7 +187,7 @@ export enum Setting {
   PathReorderMs = 291,
   /** Our L2tpRole. Fixed once the link is started. Default Lac. */
   L2tpRole = 292,
-  /** Milliseconds before an L2TP control message is first sent again; the wait doubles up to eight times this. Default 1000. */
+  /** Milliseconds before an L2TP control message is first sent again; the wait doubles three times, and on until it is 8 seconds or more. Default 1000. */
   L2tpRetransmitMs = 293,
   /** Times that it is sent again before the tunnel is given up. Default 5. */
   L2tpRetries = 294,

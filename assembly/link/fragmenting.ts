@@ -80,7 +80,10 @@ function cut(frame: Frame, job: Job, size: u32): void {
   const isShort = Bundle.peer().hasShortSequence;
   const start = buffer();
   Fragment.sequence = takeSequence(Fragment.classNumber);
-  if (isBundle()) store<u32>(sentOf(Fragment.classNumber), Fragment.sequence + 1);
+  if (isBundle()) {
+    store<u32>(sentOf(Fragment.classNumber), Fragment.sequence + 1);
+    Bundle.noteFragment();
+  }
   if (isCompact) {
     store8(start, Compact.firstOctet(Fragment.classNumber, Fragment.sequence, !Fragment.begins, true));
     store8(start + 1, Compact.secondOctet(Fragment.sequence));
@@ -124,6 +127,7 @@ export function forgetSentFragments(): void {
 /** Puts the next fragment or whole packet for the line at hand in the frame; false if there is none. */
 export function stageData(frame: Frame): bool {
   if (Bundle.members != 0 && !Bundle.hasLine()) return false;
+  if (isBundle() && !Bundle.maySendFragment() && !Lanes.areLines()) return false;
   const job = Scheduler.next(true);
   if (job == NO_JOB) return cutNullFragment(frame);
   if (Lanes.areLines() && job.lane != lineIndex() && (Bundle.members >> u32(job.lane)) & 1) return false;

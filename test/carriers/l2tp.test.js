@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { describe, test } from "node:test";
-import { Carrier, Counter, FramePath, L2tpRole, Phase, Result, Status } from "../../dist/host/index.js";
+import { Carrier, Counter, FramePath, L2tpRole, Phase, Result, Scheme, Status } from "../../dist/host/index.js";
 import { callPacket, join, u16, u32 } from "../support/packets.js";
 import { Dice } from "../support/random.js";
 import {
@@ -108,6 +108,35 @@ describe("the control channel", () => {
     );
     assert.equal(new Set(sent.map(([, ns, id]) => `${ns} ${id}`)).size, 2);
     assert.deepEqual([end.counter(Counter.TunnelRetransmissions), end.counter(Counter.TunnelTimeouts)], [5, 1]);
+  });
+
+  test("doubles a short wait until it has passed 8 seconds", () => {
+    const end = lac({ l2tpRetransmitMs: 300, l2tpRetries: 7 });
+    const times = [];
+    for (let now = 0; now < 30000; now += end.tick(now)) {
+      end.tick(now);
+      times.push(...drain(end).map(() => now));
+    }
+    assert.deepEqual(times, [0, 300, 900, 2100, 4500, 9300, 18900, 28500]);
+  });
+
+  test("connects its call with a framing that the LNS has", () => {
+    const types = [3, 2].map((capabilities) => {
+      const player = new Player(lac());
+      player.hear();
+      player.say(Type.sccrp, ...START.with(1, avp(3, u32(capabilities))));
+      const [connected] = player.say(Type.icrp, avp(14, u16(900)));
+      return connected.avps.get(19).readUInt32BE();
+    });
+    assert.deepEqual(types, [1, 2]);
+  });
+
+  test("lets VJ leave its slot out only where sequence numbers tell of a loss", () => {
+    for (const l2tpSequencing of [0, 1]) {
+      const offer = join(2, 6, u16(0x2d));
+      const { bytes } = linked({ schemes: Scheme.Vj, l2tpSequencing }).log.find((each) => each.bytes.includes(offer));
+      assert.equal(bytes[bytes.indexOf(offer) + 5], l2tpSequencing);
+    }
   });
 
   test("acknowledges a duplicate without acting on it, and leaves an early message to come again", () => {

@@ -156,6 +156,26 @@ describe("a label mapping", () => {
     assert.deepEqual([tell(end, withTlv(0xbe01)), isUp(end)], [[], true]);
   });
 
+  test("is released with its own C bit, and without the parameters that its withdrawal had", () => {
+    const other = { type: 5, cBit: 0, id: 2 };
+    const [{ tlvs }] = tell(established(), ldp(Ldp.withdraw, pwFec(other, MTU), label(200)));
+    assert.deepEqual(tlvs.get(0x100), pwFec(other));
+    assert.deepEqual(tell(advertised(), mapping({ cBit: 0 }, MTU, ROHC))[0].tlvs.get(0x100), pwFec({ cBit: 0 }));
+  });
+
+  test("for a prefix gets a notification if it is asked for, or has an unknown TLV", () => {
+    const prefix = tlv(0x100, hex("02 0001 18 c00002"));
+    for (const [type, code, ...rest] of [
+      [Ldp.request, 0x0d],
+      [Ldp.mapping, 0x06, label(200), tlv(0x3e01, u32(0))],
+    ]) {
+      assert.deepEqual(
+        tell(established(), ldp(type, prefix, ...rest)).map((answer) => [answer.type, answer.tlvs.get(0x300)]),
+        [[Ldp.notification, tlv(0x300, u32(code), u32(77), u16(type))]],
+      );
+    }
+  });
+
   test("is sent again on request", () => {
     const [{ type, tlvs }] = tell(advertised(), ldp(Ldp.request, pwFec({})));
     assert.deepEqual([type, tlvs.get(0x600)], [Ldp.mapping, tlv(0x600, u32(77))]);

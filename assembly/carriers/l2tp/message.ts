@@ -1,6 +1,6 @@
 // Control messages and their attribute-value pairs (RFC 2661 section 4).
 import { Setting } from "../../abi";
-import { load16 } from "../../base/bytes";
+import { load16, load32 } from "../../base/bytes";
 import { Reader, Writer } from "../../base/cursor";
 import { Md5 } from "../../base/md5";
 import { setting } from "../../base/settings";
@@ -63,8 +63,9 @@ export enum CallCause {
 }
 
 export const PROTOCOL_VERSION: u32 = 0x0100;
-/** The bit of Framing Capabilities and Framing Type for PPP without escapes. */
+// The bits of Framing Capabilities and Framing Type.
 export const SYNCHRONOUS: u32 = 1;
+export const ASYNCHRONOUS: u32 = 2;
 
 const AVP_HEADER: u32 = 6;
 const MANDATORY: u32 = 0x8000;
@@ -106,6 +107,7 @@ export namespace Message {
   export let tunnelId: u32 = 0;
   export let sessionId: u32 = 0;
   export let window: u32 = 0;
+  export let framings: u32 = 0;
   export let challenge: usize = 0;
   export let challengeSize: u32 = 0;
   export let response: usize = 0;
@@ -137,6 +139,9 @@ export namespace Message {
       case Attribute.AssignedSessionId:
       case Attribute.ReceiveWindowSize:
         return size == 2 ? takeWord(attribute, load16(value)) : Cause.BadLength;
+      case Attribute.FramingCapabilities:
+        if (size == 4) framings = load32(value);
+        return size == 4 ? 0 : Cause.BadLength;
       case Attribute.ResultCode:
         if (size >= 2) cause = (load16(value) << 16) | (size >= 4 ? load16(value + 2) : 0);
         return size >= 2 ? 0 : Cause.BadLength;
@@ -201,7 +206,7 @@ export namespace Message {
     type = Reader.read16();
     if (Reader.failed || attribute != Attribute.MessageType || (bits & ~MANDATORY) != AVP_HEADER + 2) return false;
     isMandatory = (bits & MANDATORY) != 0;
-    fault = cause = version = tunnelId = sessionId = window = challengeSize = pppProtocol = 0;
+    fault = cause = version = tunnelId = sessionId = window = framings = challengeSize = pppProtocol = 0;
     response = vector = 0;
     hasNoHeader = requiresSequencing = false;
     present = 0;

@@ -16,8 +16,9 @@ const LONGEST_START: u32 = 104 + AUTH_BYTES;
 const LONGEST_OTHER: u32 = 48;
 const QUEUE_BYTES: u32 = LONGEST_START + 8 * LONGEST_OTHER;
 const SESSION_ID_BYTES: u32 = 2;
-/** The wait doubles up to this many times. */
-const MOST_DOUBLINGS: u32 = 3;
+/** The wait doubles this many times, and then until it has reached the least cap that the RFC allows. */
+const DOUBLINGS: u32 = 3;
+const LEAST_CAP_MS: u32 = 8000;
 
 /** Each record is the peer's session ID, then the message's pairs. The oldest is the first not acknowledged. */
 const queue = changetype<Ring>(HAS_L2TP ? memory.data(offsetof<Ring>(), 4) : 0);
@@ -33,6 +34,12 @@ let congestionWindow: u32 = 0;
 let retries: u32 = 0;
 let waitingSince: u32 = 0;
 let owesAck: bool = false;
+
+function waitAfter(timeouts: u32): u32 {
+  let wait = setting(Setting.L2tpRetransmitMs);
+  for (let each: u32 = 0; each < timeouts && (each < DOUBLINGS || wait < LEAST_CAP_MS); each++) wait *= 2;
+  return wait;
+}
 
 export enum Order {
   Next,
@@ -109,12 +116,12 @@ export namespace Reliable {
 
   /** How long a message is tried for, at most. */
   export function patienceMs(): u32 {
-    return (setting(Setting.L2tpRetransmitMs) << MOST_DOUBLINGS) * (setting(Setting.L2tpRetries) + 1);
+    return waitAfter(max(setting(Setting.L2tpRetries), DOUBLINGS)) * (setting(Setting.L2tpRetries) + 1);
   }
 
   export function timerLeft(): u32 {
     if (inFlight == 0) return NO_DEADLINE;
-    return Clock.left(waitingSince, setting(Setting.L2tpRetransmitMs) << min(retries, MOST_DOUBLINGS));
+    return Clock.left(waitingSince, waitAfter(retries));
   }
 
   /** False if the peer has stopped answering. */

@@ -8,7 +8,7 @@ import { line } from "../../ppp/line";
 import { Port } from "../port";
 import { L2tphc } from "./compression";
 import { Header } from "./header";
-import { Attribute, Avp, CallCause, Cause, Message, MessageType, SYNCHRONOUS } from "./message";
+import { ASYNCHRONOUS, Attribute, Avp, CallCause, Cause, Message, MessageType, SYNCHRONOUS } from "./message";
 import { Reliable } from "./reliable";
 
 export enum CallState {
@@ -19,6 +19,7 @@ export enum CallState {
 }
 
 let serialNumber: u32 = 0;
+let framingType: u32 = 0;
 
 export function isLns(): bool {
   return setting(Setting.L2tpRole) == L2tpRole.Lns;
@@ -83,8 +84,9 @@ export namespace Session {
     Port.up(0, true, true, 0);
   }
 
-  /** The LAC's tunnel has opened. */
+  /** The LAC's tunnel has opened. Section 4.4.3: its call has a framing that the SCCRP at hand lists. */
   export function call(): void {
+    framingType = Message.framings & (Message.framings & SYNCHRONOUS ? SYNCHRONOUS : ASYNCHRONOUS);
     begin(CallState.WaitReply);
     Reliable.begin(MessageType.Icrq, 0);
     Avp.write16(Attribute.AssignedSessionId, id);
@@ -120,7 +122,7 @@ export namespace Session {
     mustNumber = setting(Setting.L2tpSequencing) != 0;
     Reliable.begin(MessageType.Iccn, peerId);
     Avp.write32(Attribute.ConnectSpeed, line().rate);
-    Avp.write32(Attribute.FramingType, SYNCHRONOUS);
+    Avp.write32(Attribute.FramingType, framingType);
     if (mustNumber) Avp.begin(Attribute.SequencingRequired, 0, true);
     Reliable.end();
     establish();

@@ -30,6 +30,7 @@ export enum Tlv {
 
 export enum StatusCode {
   UnknownTlv = 0x06,
+  NoRoute = 0x0d,
   IllegalCBit = 0x24,
   Misconfiguration = 0x2a,
 }
@@ -48,7 +49,7 @@ const TLV_HEADER: u32 = 4;
 const WILDCARD_ELEMENT: u32 = 0x01;
 const PWID_ELEMENT: u32 = 0x80;
 /** The control parameter is present. */
-const C_BIT: u32 = 0x8000;
+export const C_BIT: u32 = 0x8000;
 // A PWid element.
 const PW_TYPE: usize = 1;
 const INFO_LENGTH: usize = 3;
@@ -91,10 +92,10 @@ export namespace LdpOut {
   }
 
   /** The interface parameters follow. */
-  export function beginPwFec(pwType: u32, pwId: u32, groupId: u32, parametersSize: u32): void {
+  export function beginPwFec(cBitAndType: u32, pwId: u32, groupId: u32, parametersSize: u32): void {
     beginTlv(Tlv.Fec, PARAMETERS + parametersSize);
     Writer.write8(PWID_ELEMENT);
-    Writer.write16(C_BIT | pwType);
+    Writer.write16(cBitAndType);
     Writer.write8(PARAMETERS - PW_ID + parametersSize);
     Writer.write32(groupId);
     Writer.write32(pwId);

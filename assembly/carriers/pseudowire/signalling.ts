@@ -9,7 +9,7 @@ import { Outbox } from "../outbox";
 import { Port } from "../port";
 import { HcChannel, schemeOfType } from "./channel";
 import { Label } from "./encapsulation";
-import { IGNORABLE, LdpIn, LdpOut, LdpType, Parameter, StatusCode, Tlv } from "./ldp";
+import { C_BIT, IGNORABLE, LdpIn, LdpOut, LdpType, Parameter, StatusCode, Tlv } from "./ldp";
 
 const MTU_BYTES: u32 = 4;
 const OUR_GROUP: u32 = 0;
@@ -31,7 +31,12 @@ function parameterFor(pwType: u32): Parameter {
 function advertise(answersRequest: bool): void {
   const optionSize = HcChannel.draftOption();
   LdpOut.begin(LdpType.LabelMapping);
-  LdpOut.beginPwFec(HcChannel.pwType, setting(Setting.PwId), OUR_GROUP, MTU_BYTES + u32(Option.DATA) + optionSize);
+  LdpOut.beginPwFec(
+    C_BIT | HcChannel.pwType,
+    setting(Setting.PwId),
+    OUR_GROUP,
+    MTU_BYTES + u32(Option.DATA) + optionSize,
+  );
   Option.begin(Parameter.Mtu, 2);
   Writer.write16(setting(Setting.Mru));
   Option.begin(parameterFor(HcChannel.pwType), optionSize);
@@ -46,7 +51,7 @@ function advertise(answersRequest: bool): void {
 function withdraw(): void {
   if (!isAdvertised) return;
   LdpOut.begin(LdpType.LabelWithdraw);
-  LdpOut.beginPwFec(HcChannel.pwType, setting(Setting.PwId), OUR_GROUP, 0);
+  LdpOut.beginPwFec(C_BIT | HcChannel.pwType, setting(Setting.PwId), OUR_GROUP, 0);
   LdpOut.writeWord(Tlv.GenericLabel, setting(Setting.PwLabel));
   LdpOut.end();
   isAdvertised = false;
@@ -56,14 +61,22 @@ function withdraw(): void {
 /** Gives back the label of the message at hand, with a StatusCode or 0. */
 function release(code: u32): void {
   LdpOut.begin(LdpType.LabelRelease);
-  if (code != 0) {
-    LdpOut.beginPwFec(LdpIn.pwType(), LdpIn.pwId(), LdpIn.groupId(), 0);
+  // RFC 4447 section 6.3: without interface parameters.
+  if (LdpIn.isPwFec() && LdpIn.pwId() != 0) {
+    LdpOut.beginPwFec((LdpIn.hasControlParameter() ? C_BIT : 0) | LdpIn.pwType(), LdpIn.pwId(), LdpIn.groupId(), 0);
   } else {
     LdpOut.beginTlv(Tlv.Fec, LdpIn.fecSize);
     Writer.writeBytes(LdpIn.fec, LdpIn.fecSize);
   }
   if (LdpIn.label != 0) LdpOut.writeWord(Tlv.GenericLabel, LdpIn.label);
   if (code != 0) LdpOut.writeStatus(code);
+  LdpOut.end();
+}
+
+/** About the message at hand. */
+function notify(code: StatusCode): void {
+  LdpOut.begin(LdpType.Notification);
+  LdpOut.writeStatus(code);
   LdpOut.end();
 }
 
@@ -158,22 +171,24 @@ export namespace Signalling {
     LdpOut.reset();
   }
 
-  /** Takes any LDP message. Those for other FECs need no answer but to a Label Withdraw. */
+  /** Takes any LDP message. Those for other FECs need no answer but to a Label Request or Withdraw. */
   export function receive(data: usize, size: u32): Result {
     if (!LdpIn.read(data, size)) return drop(Counter.DropBadControl);
     const type = LdpIn.type;
     const isOurs = LdpIn.isPwFec() && LdpIn.pwId() == setting(Setting.PwId);
-    if (LdpIn.hasUnknownTlv && isOurs) {
+    const isAboutLabels = type >= u32(LdpType.LabelMapping) && type <= u32(LdpType.LabelRelease);
+    if (LdpIn.hasUnknownTlv && (isOurs || isAboutLabels)) {
       // RFC 5036 section 3.3.
-      LdpOut.begin(LdpType.Notification);
-      LdpOut.writeStatus(StatusCode.UnknownTlv);
-      LdpOut.end();
+      notify(StatusCode.UnknownTlv);
       return drop(Counter.DropBadControl);
     }
     if (type == LdpType.LabelMapping && isOurs) {
       takeMapping();
     } else if (type == LdpType.LabelRequest && isOurs && isWanted && LdpIn.pwType() == HcChannel.pwType) {
       advertise(true);
+    } else if (type == LdpType.LabelRequest) {
+      // RFC 5036 section 3.5.8.1.
+      notify(StatusCode.NoRoute);
     } else if (type == LdpType.LabelWithdraw && LdpIn.fecSize != 0) {
       if (isAboutPeerLabel()) peerType = 0;
       release(0);

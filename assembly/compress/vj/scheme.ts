@@ -1,8 +1,9 @@
-import { Protocol, Scheme, Signal } from "../../abi";
+import { Carrier, Protocol, Scheme, Setting, Signal } from "../../abi";
 import { load8 } from "../../base/bytes";
 import { Writer } from "../../base/cursor";
 import { Frame } from "../../base/frame";
-import { HAS_ROHC_TCP, HAS_VJ, VJ_SLOTS } from "../../config";
+import { setting } from "../../base/settings";
+import { HAS_L2TP, HAS_ROHC_TCP, HAS_VJ, VJ_SLOTS } from "../../config";
 import { Option, Verdict } from "../../wire/option";
 import { Channel } from "../rohc/channel";
 import { isIn, Profile } from "../rohc/profile";
@@ -17,6 +18,12 @@ const COMP_SLOT_ID: usize = 5;
 let offeredSlots: u32 = 0;
 let offeredCompSlotId: u32 = 0;
 
+/** Section 4.1 allows a slot to be left out only where the link tells of a lost frame. */
+function allowedCompSlotId(): u32 {
+  const isL2tp = HAS_L2TP && (setting(Setting.Carrier) & (Carrier.L2tp | Carrier.L2tphc)) != 0;
+  return isL2tp ? setting(Setting.L2tpSequencing) : 1;
+}
+
 /** Van Jacobson TCP/IP header compression, as a row of the scheme table. */
 @unmanaged
 export class VjScheme {
@@ -26,7 +33,7 @@ export class VjScheme {
 
   start(standAlone: bool): void {
     offeredSlots = VJ_SLOTS;
-    offeredCompSlotId = 1;
+    offeredCompSlotId = allowedCompSlotId();
     startCompressor(standAlone ? VJ_SLOTS : 0, true);
     startDecompressor();
   }
@@ -75,7 +82,7 @@ export class VjScheme {
   adoptOption(option: usize): bool {
     if (Option.size(option) != OPTION_SIZE || load8(option + MAX_SLOT_ID) >= VJ_SLOTS) return false;
     offeredSlots = load8(option + MAX_SLOT_ID) + 1;
-    offeredCompSlotId = min<u32>(load8(option + COMP_SLOT_ID), 1);
+    offeredCompSlotId = min<u32>(load8(option + COMP_SLOT_ID), allowedCompSlotId());
     return true;
   }
 }
