@@ -66,6 +66,7 @@ static uint32_t fact(uint32_t which) {
   switch (which) {
     case FACT_ABI_VERSION: return TL_ABI_VERSION;
     case FACT_BUFFER_BYTES: return BUFFER_BYTES;
+    case FACT_RING_BYTES: return RING_INPUT_BYTES;
     case FACT_STACK_BYTES: return stack_peak();
     case FACT_CRASHES: return state.crashes;
     case FACT_SENDER_CYCLES:

@@ -61,7 +61,8 @@ enum {
   FACT_RECEIVER_CYCLES = 10,
   FACT_OUTPUT_CRC = 11,
   FACT_SENDER_WORST = 12,
-  FACT_RECEIVER_WORST = 13
+  FACT_RECEIVER_WORST = 13,
+  FACT_RING_BYTES = 14
 };
 
 /* Results, beside those of tl_result. */

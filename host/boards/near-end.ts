@@ -8,6 +8,7 @@ import type { Medium } from "../sim/medium.js";
 import type { Trace } from "../sim/trace.js";
 import type { Device } from "./device.js";
 import { FrameReader, framed } from "./protocol.js";
+import { Gate } from "./window.js";
 
 const FLAG = 0x7e;
 const SLIP_END = 0xc0;
@@ -22,6 +23,7 @@ export class NearEnd {
   readonly endpoint: Endpoint;
   /** Both directions. A carrier's frames count as on that carrier, not as the UART wraps them. */
   lineBytes: number = 0;
+  readonly gate: Gate = new Gate((bytes) => this.device.write(bytes));
   trace: Trace | undefined;
   onPacket: (bytes: Uint8Array, lineBytes: number) => void = () => undefined;
   /** The core has run. */
@@ -71,11 +73,11 @@ export class NearEnd {
   private transmit(): number {
     if (!this.medium) {
       const bytes = this.endpoint.transmit();
-      if (bytes.length > 0) this.device.write(bytes);
+      if (bytes.length > 0) this.gate.offer(bytes);
       this.noteBytes(0, bytes);
     }
     for (let frame = this.medium && this.endpoint.transmitFrame(); frame; frame = this.endpoint.transmitFrame()) {
-      this.device.write(
+      this.gate.offer(
         Buffer.concat([framed(Buffer.concat([Uint8Array.of(frame.path), frame.bytes])), Uint8Array.of(FLAG)]),
       );
       this.noteFrame(0, frame);

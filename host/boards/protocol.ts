@@ -40,6 +40,7 @@ export enum Fact {
   OutputCrc = 11,
   SenderWorst = 12,
   ReceiverWorst = 13,
+  RingBytes = 14,
 }
 
 export enum Refusal {

@@ -1,7 +1,10 @@
 // The board that a job runs on: one at a port, or one that is emulated for the job.
+import { existsSync, statSync } from "node:fs";
 import { blobFor, writeFiles } from "../../tools/build.js";
 import { InputError } from "../../tools/errors.js";
 import { DEFAULT_PRESET, findPreset, type Preset, readPresets } from "../../tools/presets.js";
+import { STANDARD_INPUT } from "../capture/input.js";
+import { Capture } from "../capture/reader.js";
 import { findBoard } from "./boards.js";
 import { Device, type DeviceOptions } from "./device.js";
 import { type EmulatorOptions, emulate } from "./emulator.js";
@@ -20,6 +23,14 @@ export interface TargetOptions extends FirmwareOptions, DeviceOptions, EmulatorO
 
 /** An emulator shares its machine, and can stall for long. */
 const EMULATED_TIMEOUT_MS = 60_000;
+
+/** Refuses a bad file before the wait for a board. A pipe can be read only once, so it is left for later. */
+export function openCapture(path: string): Capture {
+  if (path !== STANDARD_INPUT && (!existsSync(path) || statSync(path).isFile())) {
+    for (const _ of new Capture(path).ipPackets(Number.POSITIVE_INFINITY)) break;
+  }
+  return new Capture(path);
+}
 
 export async function withDevice<T>(
   path: string,

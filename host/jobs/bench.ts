@@ -11,8 +11,8 @@ import { crc32 } from "../boards/crc.js";
 import type { Device } from "../boards/device.js";
 import { endsFor } from "../boards/ends.js";
 import { encodeRequest, Fact, Kind, type Request } from "../boards/protocol.js";
-import { type TargetOptions, withTarget } from "../boards/target.js";
-import { Capture } from "../capture/reader.js";
+import { openCapture, type TargetOptions, withTarget } from "../boards/target.js";
+import type { Capture } from "../capture/reader.js";
 import { Timeline } from "../capture/timeline.js";
 import { Instance } from "../core/instance.js";
 import { coreFromBlob } from "../core/module.js";
@@ -163,7 +163,7 @@ async function measure(
   feed: Feed,
   countsPerUnit: number,
 ): Promise<[Cost, Cost, Measurements]> {
-  const capture = new Capture(path);
+  const capture = openCapture(path);
   return withTarget(options, async (device, preset) => {
     const core = coreFromBlob(await sameCore(device, preset));
     const ends = endsFor({ core, settings: options.settings });

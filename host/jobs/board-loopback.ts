@@ -6,9 +6,10 @@ import type { Device } from "../boards/device.js";
 import { endsFor } from "../boards/ends.js";
 import { microsecondsNow, NearEnd } from "../boards/near-end.js";
 import { Fact, Kind } from "../boards/protocol.js";
-import { type TargetOptions, withTarget } from "../boards/target.js";
+import { openCapture, type TargetOptions, withTarget } from "../boards/target.js";
+import { Window } from "../boards/window.js";
 import { LinkType } from "../capture/link-layers.js";
-import { Capture, type TimedPacket } from "../capture/reader.js";
+import type { Capture, TimedPacket } from "../capture/reader.js";
 import { checkDistinct, PcapWriter } from "../capture/writer.js";
 import { type SchemeReport, schemeReports } from "../core/described.js";
 import { dropsOf } from "../core/drops.js";
@@ -39,49 +40,10 @@ export interface BoardLoopbackReport extends LoopbackReport {
   };
 }
 
-/** What a packet takes in a queue beyond its own bytes, at most. */
-const QUEUE_OVERHEAD = 8;
-const MOST_IN_FLIGHT_BYTES = 1024;
 /** A packet is given up after this share of the time for which a board may be silent. */
 const LOSS_SHARE = 0.5;
-
-/**
- * A UART has no flow control, so only as much is under way as the board's queue is sure to hold: one
- * packet, or several that fill half of it, since a queue never splits one.
- */
-class Window {
-  private readonly packets: Buffer[] = [];
-  private bytes = 0;
-
-  constructor(private readonly limit: number) {}
-
-  get isEmpty(): boolean {
-    return this.packets.length === 0;
-  }
-
-  admits(packet: Uint8Array): boolean {
-    return this.isEmpty || this.bytes + packet.length + QUEUE_OVERHEAD <= this.limit;
-  }
-
-  add(packet: Buffer): void {
-    this.packets.push(packet);
-    this.bytes += packet.length + QUEUE_OVERHEAD;
-  }
-
-  /** Packets come back in order, so those before this one are lost. One that is unknown stands for the oldest. */
-  settle(packet: Uint8Array): void {
-    const count =
-      Math.max(
-        0,
-        this.packets.findIndex((each) => each.equals(packet)),
-      ) + 1;
-    for (const gone of this.packets.splice(0, count)) this.bytes -= gone.length + QUEUE_OVERHEAD;
-  }
-
-  clear(): void {
-    this.packets.length = this.bytes = 0;
-  }
-}
+/** It also has the time that the longest packet takes there and back, with every byte escaped. */
+const LONGEST_TRIPS = 4;
 
 /** Whether `isDone` came true before the time was up. */
 function until(device: Device, near: NearEnd, isDone: () => boolean, ms: number): Promise<boolean> {
@@ -107,7 +69,7 @@ async function replay(
   window: Window,
 ): Promise<void> {
   const mtu = near.endpoint.status(Status.Mtu);
-  const waitMs = device.timeoutMs * LOSS_SHARE + device.lineMs(4 * (mtu + MOST_IN_FLIGHT_BYTES));
+  const waitMs = device.timeoutMs * LOSS_SHARE + device.lineMs(LONGEST_TRIPS * mtu);
   let silences = 0;
   const wait = async (isDone: () => boolean): Promise<void> => {
     const heard = device.bytesHeard;
@@ -160,7 +122,7 @@ async function run({ capture, device, core, near, ipVersions, out }: Run): Promi
   const { endpoint } = near;
   const atBoard = async (kind: Kind, a: number): Promise<number> => (await device.request({ kind, a })) >>> 0;
   const boardPacket = await atBoard(Kind.Status, Status.MaxPacket);
-  const window = new Window(Math.min(boardPacket / 2, MOST_IN_FLIGHT_BYTES));
+  const window = new Window(near.gate, boardPacket, await device.fact(Fact.RingBytes));
   const ledger = new Ledger((endpoint.setting(Setting.Schemes) & Scheme.Vj) !== 0);
   const crashes = await device.fact(Fact.Crashes);
   await device.fact(Fact.StackBytes);
@@ -223,7 +185,7 @@ async function run({ capture, device, core, near, ipVersions, out }: Run): Promi
 /** The host's core is one end of the link, and the board the other. Packets go as fast as the line takes them. */
 export async function boardLoopback(path: string, options: BoardLoopbackOptions): Promise<BoardLoopbackReport> {
   checkDistinct(path, options.out, options.trace);
-  const capture = new Capture(path);
+  const capture = openCapture(path);
   const { credentials, seed = 1 } = options;
   const writers: PcapWriter[] = [];
   const open = (file: string | undefined, linkType: LinkType): PcapWriter | undefined =>

@@ -4,6 +4,8 @@ import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { BOARDS } from "../../dist/host/boards/boards.js";
 import { ATTENTION, encodeRequest, Fact, Kind } from "../../dist/host/boards/protocol.js";
+import { Gate, Window } from "../../dist/host/boards/window.js";
+import { PROGRESS } from "../../dist/host/capture/progress.js";
 import { boardLoopback, buildFirmware, Link, Status, startBoard } from "../../dist/host/index.js";
 import { closePort, openPort } from "../../dist/host/serial/port.js";
 import { readIp, sample, scratch, writeCapture } from "../support/files.js";
@@ -30,6 +32,21 @@ for (const name of Object.keys(BOARDS)) {
     }
   });
 }
+
+test("the host sends no more behind the oldest packet than a board's ring holds", () => {
+  let written = 0;
+  const gate = new Gate((bytes) => (written += bytes.length));
+  const window = new Window(gate, 1500, 64);
+  const packets = [1, 2, 3].map((fill) => Buffer.alloc(100, fill));
+  for (const packet of packets) {
+    assert.ok(window.admits(packet));
+    gate.offer(Buffer.alloc(50));
+    window.add(packet);
+  }
+  assert.deepEqual([written, window.admits(Buffer.alloc(20))], [50 + 64, false]);
+  window.settle(packets[1]);
+  assert.deepEqual([written, window.admits(Buffer.alloc(600)), window.admits(Buffer.alloc(700))], [150, true, false]);
+});
 
 describe("the micro:bit's firmware", needsBoard("microbit"), () => {
   let built;
@@ -106,6 +123,16 @@ describe("the micro:bit's firmware", needsBoard("microbit"), () => {
     assert.equal(packets.delivered, 3);
   });
 
+  test("counts what a damaged line loses, and goes on", async (t) => {
+    const { path } = await started(t, await firmware());
+    const write = Gate.prototype.offer;
+    t.mock.method(Gate.prototype, "offer", function (bytes) {
+      write.call(this, Buffer.from(bytes).includes(Buffer.alloc(16, 20)) ? Buffer.from(bytes).fill(1, 12, 14) : bytes);
+    });
+    const { packets, drops } = await boardLoopback(short, { port: path, ...PATIENT });
+    assert.deepEqual([packets.delivered, packets.wrong, drops], [39, 0, { badFcs: 1 }]);
+  });
+
   test("survives garbage and damaged requests, with its link open or not", async (t) => {
     const board = await started(t, await firmware());
     const device = await connected(t, board);
@@ -149,7 +176,6 @@ describe("the micro:bit's firmware", needsBoard("microbit"), () => {
     await device.close();
     // The capture is read once the link is up, so this is in the middle of the run.
     const unplug = () => board.stop();
-    const { PROGRESS } = await import("../../dist/host/capture/progress.js");
     PROGRESS.subscribe(unplug);
     t.after(() => PROGRESS.unsubscribe(unplug));
     await assert.rejects(
