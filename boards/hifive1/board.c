@@ -114,6 +114,7 @@ __attribute__((interrupt("machine"), aligned(4))) static void on_trap(void) {
   __asm__ volatile(CSR("csrr %0, mcause") : "=r"(cause));
   if (cause == CAUSE_TIMER) {
     plan_tick();
+    /* Without slots nothing sets the watchdog. */
     firmware_clock.now++;
   } else if (cause == CAUSE_EXTERNAL) {
     const uint32_t source = PLIC_CLAIM;

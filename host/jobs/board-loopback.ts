@@ -122,7 +122,11 @@ async function run({ capture, device, core, near, ipVersions, out }: Run): Promi
   const { endpoint } = near;
   const atBoard = async (kind: Kind, a: number): Promise<number> => (await device.request({ kind, a })) >>> 0;
   const boardPacket = await atBoard(Kind.Status, Status.MaxPacket);
-  const window = new Window(near.gate, boardPacket, await device.fact(Fact.RingBytes));
+  // Numbered mode's acknowledgements must never be held back, so there one packet goes at a time.
+  const window =
+    endpoint.setting(Setting.Window) > 0
+      ? new Window(near.gate, 0, Number.POSITIVE_INFINITY)
+      : new Window(near.gate, boardPacket, await device.fact(Fact.RingBytes));
   const ledger = new Ledger((endpoint.setting(Setting.Schemes) & Scheme.Vj) !== 0);
   const crashes = await device.fact(Fact.Crashes);
   await device.fact(Fact.StackBytes);

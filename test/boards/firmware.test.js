@@ -33,6 +33,11 @@ for (const name of Object.keys(BOARDS)) {
   });
 }
 
+test("the MPS2's own preset returns a capture in numbered mode", needsBoard("mps2-an386"), async () => {
+  const { status, json } = await run(["loopback", sample("mqtt-v4"), "--board", "mps2-an386", "--reliable", "--json"]);
+  assert.deepEqual([status, json.packets.delivered, json.board.preset, json.link.restarts], [0, 761, "full", 0]);
+});
+
 test("the host sends no more behind the oldest packet than a board's ring holds", () => {
   let written = 0;
   const gate = new Gate((bytes) => (written += bytes.length));

@@ -104,7 +104,7 @@ describe("an upload to an emulated board", needsBoard("microbit"), () => {
     const { device, runs } = await withOldBlob(t);
     const [write, take] = [device.write, device.take];
     let count = 0;
-    device.write = (bytes) => write.call(device, ++count === 7 ? Buffer.from(bytes).fill(0, 20, 22) : bytes);
+    device.write = (bytes) => write.call(device, ++count === 7 ? Buffer.from(bytes).fill(0x55, 8, 12) : bytes);
     device.take = (bytes) => count !== 10 && take.call(device, bytes);
     await upload(device, NEW);
     assert.ok(count > 14);
