@@ -67,18 +67,9 @@ export namespace Tcp {
     store8(header + DATA_OFFSET, (bytes << 2) | (load8(header + DATA_OFFSET) & RESERVED));
   }
 
-  /** Four words share one bounds check in C. */
-  function addBlocks(sum: u32, data: usize, size: u32): u32 {
-    for (; size >= 16; size -= 16, data += 16) {
-      sum = addWord(addWord(sum, load<u32>(data)), load<u32>(data + 4));
-      sum = addWord(addWord(sum, load<u32>(data + 8)), load<u32>(data + 12));
-    }
-    return size != 0 ? addBytes(sum, data, size) : sum;
-  }
-
   function pseudoHeaderSum(ip: usize, segmentSize: u32): u32 {
     const sum = swap16(IpProtocol.Tcp) + swap16(segmentSize);
-    if (ipVersion(ip) == 6) return addBlocks(sum, ip + Ipv6.ADDRESSES, Ipv6.ADDRESSES_SIZE);
+    if (ipVersion(ip) == 6) return addBytes(sum, ip + Ipv6.ADDRESSES, Ipv6.ADDRESSES_SIZE);
     return addWord(addWord(sum, load<u32>(ip + Ipv4.ADDRESSES)), load<u32>(ip + Ipv4.ADDRESSES + 4));
   }
 
@@ -90,7 +81,7 @@ export namespace Tcp {
   /** Whether the checksum is right. The payload need not follow the header. */
   export function checksumHolds(ip: usize, header: usize, payload: usize, payloadSize: u32): bool {
     const sum = pseudoHeaderSum(ip, size(header) + payloadSize);
-    return fold(addBlocks(addBlocks(sum, header, size(header)), payload, payloadSize)) == 0xffff;
+    return fold(addBytes(addBytes(sum, header, size(header)), payload, payloadSize)) == 0xffff;
   }
 
   export function isWhole(header: usize, available: u32): bool {

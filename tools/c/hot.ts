@@ -25,20 +25,15 @@ const HOT: string[] = [
   "(index_)?(tick|reserve|send|transmit|receive|deliver|output|lineBuffer|codecBuffer|(de)?compress|outputProtocol)$",
 ];
 
-/** ROHC's TCP profile, with the parts of the framework that its every packet passes through. */
+/** ROHC's TCP profile, with the parts of the framework that its steady packets pass through. */
 const HOT_WITH_TCP: string[] = [
-  "compress_rohc_tcp_(crc|flow|headers_(inferFields|inferIpv4|hasStaticChain|hasSame|ttlOf)|formats_(usual|base_(?!index)))",
-  "compress_rohc_tcp_formats_chains_codeIrregularChain",
-  "compress_rohc_tcp_compressor_(choice|distance_(?!measure_)|window|policy_(chainsDue|refreshDue|checksumHolds))",
-  "compress_rohc_tcp_compressor_(packets_(?!writeChains)|parse_(?!parse(Options|Chain)|reserved|is[A-Z]))",
-  "compress_rohc_tcp_compressor_observe_(?!beginFlow|observe(Others|OuterIp|Extension|Sequence))",
-  "compress_rohc_tcp_decompressor_(compressed_(?!tolerates|isRepairable)|outcome_(?!refuse|request|acknowledge))",
-  "compress_rohc_tcp_(compressor_sender_senderOf|decompressor_receiver_receiverOf|formats_options_timestampShift)",
-  "compress_rohc_compressor_(admission_(contextFor|use|isFlowOf)|compressor_(compressTcp|fits|beginHead))",
-  "compress_rohc_(compressor_identity_(hashSocket|socketKey|portsFor)|framework_(write|read)Start)",
-  "compress_rohc_decompressor_decompressor_(restore(Any|Forward|Header)|passFeedback)",
+  "compress_rohc_tcp_(\\w+_steady|crc_(foldOnto|crc3OfFolded)|formats_(base_formatOf|options_timestampShift))",
+  "compress_rohc_tcp_compressor_(sender_senderOf|distance_leapsFrom|window_Window_(add|mark)|packets_noteTcpSent)",
+  "compress_rohc_tcp_compressor_observe_observe(Progress|SeqScaling|AckScaling)",
+  "compress_rohc_tcp_decompressor_(receiver_receiverOf|compressed_hintsAtOutage|outcome_note)",
+  "compress_rohc_compressor_(admission_firstContextOf|identity_hashSocket|compressor_(compressTcp|fits|beginHead))",
   "compress_rohc_encoding_(lsb_decodeLsb|variable_variable)",
-  "base_(cursor_(Reader_(peek8|read8)|Writer_write8)|checksum|random_scramble)",
+  "base_(checksum|random_scramble)",
 ];
 
 /** The hot ones among the names of all of a core's functions. */

@@ -17,9 +17,11 @@ import { piggyback } from "../outbox";
 import { isIn, Profile } from "../profile";
 import { canSegment, shape } from "../segments/shaper";
 import { Stale } from "../stale";
+import { observe } from "../tcp/compressor/observe";
 import { noteTcpSent, writeTcpHeader } from "../tcp/compressor/packets";
 import { parseTcp } from "../tcp/compressor/parse";
 import { senderOf } from "../tcp/compressor/sender";
+import { observeSteady, writeSteadyTcp } from "../tcp/compressor/steady";
 import { contextFor, NO_CONTEXT } from "./admission";
 import { Context, contextAt } from "./context";
 import { resendContext } from "./feedback";
@@ -85,13 +87,22 @@ function fits(head: usize, end: usize, room: u32): bool {
   return !Writer.failed && (size <= room || (HAS_SEGMENTS && canSegment(size)));
 }
 
+function observeTcp(frame: Frame): Context {
+  if (!parseTcp(frame.body, frame.bodySize)) return NO_CONTEXT;
+  const context = contextFor(Profile.Tcp);
+  if (context == NO_CONTEXT || isStillRejected(context)) return NO_CONTEXT;
+  observe(senderOf(context));
+  return context;
+}
+
 /** What this declines is left to the IP-only profile. */
 function compressTcp(frame: Frame, room: u32): bool {
-  if (!isIn(Channel.profiles, Profile.Tcp) || !parseTcp(frame.body, frame.bodySize)) return false;
-  const context = contextFor(Profile.Tcp);
-  if (context == NO_CONTEXT || isStillRejected(context)) return false;
+  if (!isIn(Channel.profiles, Profile.Tcp)) return false;
+  const steady = ROHC_FAST_PATH ? observeSteady(frame.body, frame.bodySize) : NO_CONTEXT;
+  const context = steady != NO_CONTEXT ? steady : observeTcp(frame);
+  if (context == NO_CONTEXT) return false;
   const head = beginHead(frame);
-  writeTcpHeader(context, frame.bodySize + IR_GROWTH <= room);
+  if (steady == NO_CONTEXT || !writeSteadyTcp(context)) writeTcpHeader(context, frame.bodySize + IR_GROWTH <= room);
   if (!fits(head, Header.payloadEnd, room)) {
     // The flow has taken a header that the decompressor will not see.
     senderOf(context).window.mark(Stale.DYNAMIC);

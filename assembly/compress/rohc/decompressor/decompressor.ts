@@ -32,6 +32,7 @@ import { isIn, Profile } from "../profile";
 import { abortReassembly, reassemble } from "../segments/reassembly";
 import { restoreTcpCompressed } from "../tcp/decompressor/compressed";
 import { refuseTcp } from "../tcp/decompressor/outcome";
+import { restoreSteadyTcp } from "../tcp/decompressor/steady";
 import { restoreCompressed } from "./compressed";
 import { CONTEXT_BYTES, Context, contextAt, State } from "./context";
 import { HAS_LATE, Late } from "./late";
@@ -158,7 +159,11 @@ export function decompressRohc(protocol: u32, data: usize, size: u32): i32 {
   if (HAS_LLA && protocol == Protocol.RohcNoHeader) return restoreHeaderless(data, size);
   const largeCids = protocol == Protocol.RohcLargeCid;
   const needsMore = (HAS_REVERSE && holdsPackets()) || (HAS_LATE && Late.isExpected());
-  const steadySize = ROHC_FAST_PATH && !needsMore ? restoreSteady(data, size, largeCids) : 0;
+  let steadySize = 0;
+  if (ROHC_FAST_PATH && !needsMore) {
+    steadySize = restoreSteady(data, size, largeCids);
+    if (HAS_ROHC_TCP && steadySize == 0 && !largeCids) steadySize = restoreSteadyTcp(data, size);
+  }
   if (steadySize == 0) return restoreAny(data, size, largeCids);
   if (HAS_SEGMENTS) abortReassembly();
   return steadySize;

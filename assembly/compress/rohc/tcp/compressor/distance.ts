@@ -61,10 +61,15 @@ export function takeCurrent(sender: Sender): void {
   now.idOffset = u16(flow.isSequential ? flow.idOffset : 0);
   now.tsval = timestamp != 0 ? load32(timestamp + Tcp.TSVAL) : 0;
   now.tsecho = timestamp != 0 ? load32(timestamp + Tcp.TSECHO) : 0;
-  if (!ROHC_FAST_PATH) return;
+  if (ROHC_FAST_PATH && leapsFrom(last)) sender.window.mark(Change.LEAP);
+}
+
+/** Whether a field of the packet at hand has fallen or taken a long step. */
+export function leapsFrom(last: Reference): bool {
+  const now = current();
   const words = (now.seq - last.seq) | (now.ack - last.ack) | (now.tsval - last.tsval) | (now.tsecho - last.tsecho);
   const halfWords = (u32(now.window) - last.window) | (u32(now.idOffset) - last.idOffset);
-  if ((words >> WORD_STEP_BITS) | (halfWords >> HALF_WORD_STEP_BITS)) sender.window.mark(Change.LEAP);
+  return ((words >> WORD_STEP_BITS) | (halfWords >> HALF_WORD_STEP_BITS)) != 0;
 }
 
 /** Of the field of type T at this offset in a Reference. */

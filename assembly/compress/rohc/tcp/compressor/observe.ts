@@ -1,7 +1,6 @@
 // Compares the packet at hand with its flow's last, settles the control fields, and makes it the flow's.
 
 import { equalBytes, load8, load16, load32, swap16 } from "../../../../base/bytes";
-import { ROHC_FAST_PATH } from "../../../../config";
 import { IpProtocol, ipVersion, isTunnel } from "../../../../wire/ip";
 import { Ipv4 } from "../../../../wire/ipv4";
 import { Tcp } from "../../../../wire/tcp";
@@ -15,7 +14,7 @@ import { PARSED_INDEXES, Parsed } from "./parse";
 import { SENDER_BYTES, Sender } from "./sender";
 
 /** A longer step of the IP-ID soon outruns the four bits that most seq formats have for its offset. */
-const LONGEST_ID_STEP: u32 = 6;
+export const LONGEST_ID_STEP: u32 = 6;
 /** An IP-ID out of sequence weighs this many that are in sequence. */
 const ID_JUMP_WEIGHT: u32 = 4;
 const ID_DISSENT_LIMIT: u32 = 9;
@@ -135,8 +134,6 @@ function observeOthers(flow: TcpFlow): u32 {
 function observeOptions(flow: TcpFlow): u32 {
   let at = Header.transport + Tcp.SIZE;
   const end = Header.payload;
-  const isUsual = ROHC_FAST_PATH && Tcp.hasOnlyTimestamp(at, u32(end - at));
-  if (isUsual && Tcp.hasOnlyTimestamp(flow.options, flow.optionsSize)) return 0;
   const count = Parsed.itemCount;
   const shift = flow.options - at;
   let changes: u32 = count != flow.itemCount || end - at != flow.optionsSize ? Change.LIST : 0;
@@ -193,12 +190,21 @@ function observeAckScaling(sender: Sender, old: u32, ack: u32, isAlone: bool): u
   return Change.ACK_SCALING | Change.ACK_STRIDE;
 }
 
+/** What the sequence and acknowledgment numbers and the window show. */
+export function observeProgress(sender: Sender, old: usize, tcp: usize): u32 {
+  const oldSeq = load32(old + Tcp.SEQUENCE);
+  const seq = load32(tcp + Tcp.SEQUENCE);
+  const oldAck = load32(old + Tcp.ACKNOWLEDGMENT);
+  const ack = load32(tcp + Tcp.ACKNOWLEDGMENT);
+  const isAckAlone = seq == oldSeq && load<u16>(old + Tcp.WINDOW) == load<u16>(tcp + Tcp.WINDOW);
+  const isDuplicate = isAckAlone && ack == oldAck && Header.payload == Header.payloadEnd;
+  sender.isRepeating = i32(seq - oldSeq) < i32(sender.payloadSize) || isDuplicate;
+  return observeSeqScaling(sender, oldSeq, seq) | observeAckScaling(sender, oldAck, ack, isAckAlone);
+}
+
 function observeTcp(sender: Sender): u32 {
   const old = sender.flow.tcp;
   const tcp = Header.transport;
-  const oldSeq = load32(old + Tcp.SEQUENCE);
-  const seq = load32(tcp + Tcp.SEQUENCE);
-  const isAckAlone = seq == oldSeq && load<u16>(old + Tcp.WINDOW) == load<u16>(tcp + Tcp.WINDOW);
   const difference = load16(old + Tcp.DATA_OFFSET) ^ load16(tcp + Tcp.DATA_OFFSET);
   let changes = difference & ((Tcp.RESERVED << 8) | Tcp.ECN_FLAGS) ? Change.ECN : 0;
   if (difference & (Tcp.ACK | Tcp.URG)) changes |= Change.FLAGS;
@@ -206,13 +212,7 @@ function observeTcp(sender: Sender): u32 {
   if (!sender.hasTimestamp && Parsed.timestamp != 0) changes |= Change.TIMESTAMP;
   sender.hasTimestamp = Parsed.timestamp != 0;
   if (load8(tcp + Tcp.FLAGS) & (Tcp.FIN | Tcp.RST | Tcp.SYN)) sender.isClosing = !(load8(tcp + Tcp.FLAGS) & Tcp.SYN);
-  const isDuplicate = isAckAlone && load<u32>(old + Tcp.ACKNOWLEDGMENT) == load<u32>(tcp + Tcp.ACKNOWLEDGMENT);
-  const isEmpty = Header.payload == Header.payloadEnd;
-  sender.isRepeating = i32(seq - oldSeq) < i32(sender.payloadSize) || (isDuplicate && isEmpty);
-  changes |= observeSeqScaling(sender, oldSeq, seq);
-  return (
-    changes | observeAckScaling(sender, load32(old + Tcp.ACKNOWLEDGMENT), load32(tcp + Tcp.ACKNOWLEDGMENT), isAckAlone)
-  );
+  return changes | observeProgress(sender, old, tcp);
 }
 
 export function observe(sender: Sender): void {

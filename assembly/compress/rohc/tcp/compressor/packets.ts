@@ -21,7 +21,6 @@ import { codeCommon } from "../formats/common";
 import { HAS_BASE_CID, IR_CR, TCP_IR } from "../formats/refresh";
 import { chooseFormat, EVERY_ITEM } from "./choice";
 import { current, takeCurrent } from "./distance";
-import { observe } from "./observe";
 import { chainsDue, checksumHolds } from "./policy";
 import { baseFor } from "./replication";
 import { NO_SENDER, Sender, senderOf } from "./sender";
@@ -68,10 +67,9 @@ function writeCompressed(sender: Sender): void {
   store8(firstAt, displaced);
 }
 
-/** `mayRefresh` is false if the packet would not fit the link as an IR. */
+/** The packet has been observed. `mayRefresh` is false if the packet would not fit the link as an IR. */
 export function writeTcpHeader(context: Context, mayRefresh: bool): void {
   const sender = senderOf(context);
-  observe(sender);
   sender.flow.msn = u16(context.flow.sn + 1);
   takeCurrent(sender);
   Plan.changes = sender.window.pending | chainsDue(context, sender, mayRefresh);

@@ -1,6 +1,6 @@
 // Finds the headers and options of a TCP packet, if the profile can rebuild them exactly.
 import { load8, load16, store8 } from "../../../../base/bytes";
-import { HAS_ROHC_TCP, ROHC_FAST_PATH } from "../../../../config";
+import { HAS_ROHC_TCP } from "../../../../config";
 import { IpProtocol, ipVersion, isTunnel } from "../../../../wire/ip";
 import { Ipv4 } from "../../../../wire/ipv4";
 import { Ipv6 } from "../../../../wire/ipv6";
@@ -11,7 +11,7 @@ import { Header } from "../../header";
 import { GRE_CHECKSUM, GRE_KEY, GRE_SEQUENCE } from "../../lists/item";
 import { CHAIN_BYTES, MOST_ITEMS } from "../flow";
 import { firstType, Gre, Mine, nextType, sizeOf } from "../headers";
-import { Index, USUAL_INDEXES, USUAL_ITEM_COUNT } from "../items";
+import { Index } from "../items";
 
 /** No header is shorter. */
 const SHORTEST_HEADER: u32 = 4;
@@ -90,15 +90,6 @@ function parseOptions(at: usize, end: usize): bool {
   return true;
 }
 
-/** The fast path for `parseOptions`. */
-function parseUsualOptions(at: usize, end: usize): bool {
-  if (!Tcp.hasOnlyTimestamp(at, u32(end - at))) return false;
-  store<u32>(PARSED_INDEXES, USUAL_INDEXES);
-  Parsed.itemCount = USUAL_ITEM_COUNT;
-  Parsed.timestamp = at + 2;
-  return true;
-}
-
 /** Where TCP starts, or 0. */
 function parseChain(packet: usize, end: usize): usize {
   let at = packet;
@@ -119,16 +110,9 @@ function parseChain(packet: usize, end: usize): usize {
   return at;
 }
 
-/** The fast path for `parseChain`: IPv4 alone. */
-function parseUsualChain(packet: usize, size: u32): usize {
-  Header.placeIp(0, packet);
-  return Ipv4.isInferable(packet, size) ? packet + Ipv4.SIZE : 0;
-}
-
 export function parseTcp(packet: usize, packetSize: u32): bool {
   const end = packet + packetSize;
-  const isUsual = ROHC_FAST_PATH && load8(packet) == Ipv4.PLAIN && load8(packet + Ipv4.PROTOCOL) == IpProtocol.Tcp;
-  let at = isUsual ? parseUsualChain(packet, packetSize) : parseChain(packet, end);
+  const at = parseChain(packet, end);
   if (at == 0 || !Tcp.isWhole(at, u32(end - at))) return false;
   Parsed.start = packet;
   Chain.levelCount = 1;
@@ -136,6 +120,5 @@ export function parseTcp(packet: usize, packetSize: u32): bool {
   Header.transport = at;
   Header.payload = at + Tcp.size(at);
   Header.payloadEnd = end;
-  at += Tcp.SIZE;
-  return (ROHC_FAST_PATH && parseUsualOptions(at, Header.payload)) || parseOptions(at, Header.payload);
+  return parseOptions(at + Tcp.SIZE, Header.payload);
 }

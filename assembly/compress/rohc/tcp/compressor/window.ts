@@ -24,7 +24,7 @@ export class Window {
   private newest: u16;
 
   /** The newest has age 0. */
-  at(age: u32): Reference {
+  @inline at(age: u32): Reference {
     let index = u32(this.newest) + age;
     if (index >= ROHC_WINDOW) index -= ROHC_WINDOW;
     return changetype<Reference>(changetype<usize>(this) + offsetof<Window>() + index * offsetof<Reference>());
@@ -51,7 +51,9 @@ export class Window {
   }
 
   add(reference: Reference, width: u32): void {
-    this.keep(width - 1);
+    // Mostly the oldest goes, and had no change that the newest has not.
+    if (this.count == width && width > 1 && !(this.at(width - 1).changes & ~this.at(0).changes)) this.count--;
+    else this.keep(width - 1);
     this.newest = u16((this.newest == 0 ? ROHC_WINDOW : this.newest) - 1);
     this.count++;
     const added = this.at(0);

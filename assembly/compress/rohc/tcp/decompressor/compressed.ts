@@ -86,10 +86,7 @@ function isConfirmed(context: Context, receiver: Receiver): bool {
  * An outage can wrap the MSN to a likely value and pass the CRC-3. The IP-ID is then wrong, unseen by
  * the checksum, and stays so for many packets. What shows is that TCP has moved on too far.
  */
-function hintsAtOutage(context: Context, receiver: Receiver): bool {
-  const old = receiver.flow.tcp;
-  const tcp = draft().tcp;
-  const step = (u32(draft().msn) - context.flow.sn) & 0xffff;
+export function hintsAtOutage(receiver: Receiver, old: usize, tcp: usize, step: u32): bool {
   const sent = max<i32>(Tcp.sequence(tcp) - Tcp.sequence(old), 0);
   const acknowledged = max<i32>(load32(tcp + Tcp.ACKNOWLEDGMENT) - load32(old + Tcp.ACKNOWLEDGMENT), 0);
   const advance = u32(sent) + u32(acknowledged);
@@ -112,8 +109,10 @@ export function restoreTcpCompressed(context: Context, first: u32): i32 {
   if (!readCompressed(first)) return refuseTcp(context, Counter.DropRohcMalformed, AckType.Nack);
   const isCrcRight = passesCrc(receiver, first);
   const isRight = isCrcRight && isConfirmed(context, receiver);
-  if (isRight && context.isHeard && draft().isSequential && hintsAtOutage(context, receiver) && Plan.crcBits == 3)
-    requestDynamicChain(context);
+  const step = (u32(draft().msn) - context.flow.sn) & 0xffff;
+  const isWatched = isRight && context.isHeard && draft().isSequential;
+  if (isWatched && hintsAtOutage(receiver, receiver.flow.tcp, draft().tcp, step) && Plan.crcBits == 3)
+    requestDynamicChain(context, draft().msn);
   if (isRight || isRepairable(context)) {
     if (Plan.hasList) retireItems(receiver.flow, receiver.table, receiver.table);
     if (isRight || repairMsn(receiver)) return deliverDraft(context, receiver);

@@ -56,10 +56,10 @@ export function refuseTcp(context: Context, reason: Counter, ackType: AckType): 
 }
 
 /** A NACK for a packet that is delivered all the same. */
-export function requestDynamicChain(context: Context): void {
+export function requestDynamicChain(context: Context, msn: u32): void {
   const feedback = postFeedback(context.cid, AckType.Nack);
   feedback.isTcp = true;
-  feedback.sn = draft().msn;
+  feedback.sn = msn;
 }
 
 /** The profile has no modes, so all that the setting decides is whether feedback is sent. */
@@ -70,24 +70,18 @@ export function acknowledgeTcp(context: Context): void {
   recastAsTcp(context.cid, AckType.Ack);
 }
 
-/** Makes the draft the context's flow. */
-export function commitDraft(context: Context, receiver: Receiver): void {
-  const flow = draft();
-  const payloadSize = Reader.left();
+/** Notes what the receiver's header, which is now the packet's, implies with this payload. */
+export function noteHeader(context: Context, receiver: Receiver, seq: u32, payloadSize: u32): void {
+  const flow = receiver.flow;
   if (payloadSize != 0) {
-    const seq = Tcp.sequence(flow.tcp);
     flow.seqScaled = seq / payloadSize;
     flow.seqResidue = seq % payloadSize;
   }
-  receiver.flow.copyFrom(flow);
   receiver.payloadSize = u16(payloadSize);
   context.flow.sn = flow.msn;
 }
 
-/** Commits the draft, and puts its header in front of the payload. */
-export function deliverDraft(context: Context, receiver: Receiver): i32 {
-  const flow = draft();
-  commitDraft(context, receiver);
+export function noteDelivery(context: Context, receiver: Receiver): void {
   receiver.witnesses = 0;
   if (!context.hasSoundChecksum) receiver.hasMixedChecksums = true;
   else if (receiver.soundRun != 0xff) receiver.soundRun++;
@@ -95,6 +89,19 @@ export function deliverDraft(context: Context, receiver: Receiver): i32 {
   context.refusals = 0;
   context.pace.lastAt = Clock.now;
   report(Status.RohcMode, setting(Setting.RohcMode));
+}
+
+/** Makes the draft the context's flow. */
+export function commitDraft(context: Context, receiver: Receiver): void {
+  receiver.flow.copyFrom(draft());
+  noteHeader(context, receiver, Tcp.sequence(draft().tcp), Reader.left());
+}
+
+/** Commits the draft, and puts its header in front of the payload. */
+export function deliverDraft(context: Context, receiver: Receiver): i32 {
+  const flow = draft();
+  commitDraft(context, receiver);
+  noteDelivery(context, receiver);
   Output.at = Reader.at - flow.headerSize;
   memory.copy(Output.at, flow.header, flow.headerSize);
   return flow.headerSize + Reader.left();

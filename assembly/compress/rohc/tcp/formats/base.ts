@@ -15,6 +15,8 @@ import { FIELD_COUNT, FIRST_SEQ_FORMAT, Field, FORMAT_COUNT, firstRow, Row } fro
 @unmanaged
 export class Format {
   rows: Row;
+  /** Where the rows end, or where MSN, PSH and a CRC-3 start if they fill the last octet. */
+  tail: Row;
   /** Bit N for Field N. */
   fields: u16;
   /** The same, with the fields that a scaled one stands in for. */
@@ -39,11 +41,11 @@ export const FORMATS_IN_SET: u32 = FIRST_SEQ_FORMAT;
 const formats: usize = HAS_ROHC_TCP ? memory.data(FORMAT_COUNT * offsetof<Format>(), 4) : 0;
 const values: usize = HAS_ROHC_TCP ? memory.data(FIELD_COUNT * 4, 4) : 0;
 
-function get(field: Field): u32 {
+export function get(field: Field): u32 {
   return load<u32>(values + field * 4);
 }
 
-function put(field: Field, value: u32): void {
+export function put(field: Field, value: u32): void {
   store<u32>(values + field * 4, value);
 }
 
@@ -60,6 +62,8 @@ export function indexFormats(): void {
       if (row.field == Field.Crc) format.crcBits = row.width;
       bits += row.width;
     }
+    const last = changetype<Row>(changetype<usize>(row) - 3 * offsetof<Row>());
+    format.tail = last.field == Field.Msn && last.next.next.field == Field.Crc ? last : row;
     format.octets = u8(bits / 8);
     format.updated = format.fields;
     if (format.has(Field.SeqScaled)) format.updated |= 1 << u16(Field.Seq);

@@ -1,7 +1,7 @@
 // The static, dynamic, replicate and irregular chains (RFC 6846 section 6.2).
 
 import { Reader } from "../../../../base/cursor";
-import { ROHC_FAST_PATH, ROHC_IP_HEADERS } from "../../../../config";
+import { ROHC_IP_HEADERS } from "../../../../config";
 import { IpProtocol, isTunnel } from "../../../../wire/ip";
 import { CHAIN_BYTES, TcpFlow } from "../flow";
 import { firstType, nextType, sizeOf } from "../headers";
@@ -14,7 +14,6 @@ import {
 } from "./extensions";
 import { codeIpDynamic, codeIpIrregular, codeIpReplicate, codeIpStatic } from "./ip";
 import { codeTcpDynamic, codeTcpIrregular, codeTcpReplicate, codeTcpStatic } from "./segment";
-import { hasUsualChain, readUsualChain, writeUsualChain } from "./usual";
 
 const VERSION_FLAG: u32 = 0x80;
 
@@ -71,11 +70,6 @@ export function codeDynamicChain(flow: TcpFlow): void {
 }
 
 export function codeIrregularChain(flow: TcpFlow): void {
-  if (ROHC_FAST_PATH && hasUsualChain(flow)) {
-    if (Coder.isReading) readUsualChain(flow.tcp);
-    else writeUsualChain(flow.tcp);
-    return;
-  }
   codeLeadingItems(flow, false);
   codeTcpIrregular(flow);
 }
