@@ -51,10 +51,12 @@ test("any three packets in a row may be lost, and so may feedback", () => {
 });
 
 test("the fast paths change no byte and no packet", () => {
-  check(80, (dice) => {
-    const settings = { ...anySettings(dice), rohcMaxCid: 3 };
+  // The fast paths take only calm flows, so half of these are.
+  const calm = ONE_HEADER.filter((name) => !["sack", "generic", "eol", "odd options", "ecn"].includes(name));
+  check(150, (dice) => {
+    const settings = { ...anySettings(dice), rohcMaxCid: 3, rohcRepeats: dice.pick(4, 4, 2, 1) };
     const channels = [undefined, small].map((core) => new Channel(settings, { core }));
-    const flow = new ChangingConnection(dice, 0, ONE_HEADER.slice(0, -2));
+    const flow = new ChangingConnection(dice, 0, dice.pick(ONE_HEADER.slice(0, -2), calm));
     for (let n = 0; n < 200; n++) {
       const packet = flow.next();
       const [fast, general] = channels.map((channel) => channel.compress(packet));
@@ -62,7 +64,7 @@ test("the fast paths change no byte and no packet", () => {
       if (dice.chance(0.1)) continue;
       const bytes = dice.chance(0.05) ? fast.bytes.subarray(0, dice.below(12)) : fast.bytes;
       assert.deepEqual(...channels.map((channel) => channel.decompress({ ...fast, bytes })));
-      for (const channel of channels) channel.feedBack();
+      assert.deepEqual(...channels.map((channel) => channel.feedBack()));
     }
   });
 });
