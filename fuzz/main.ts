@@ -1,10 +1,12 @@
 // npm run fuzz and npm run soak. docs/hardening.md describes both.
 import { Command, InvalidArgumentError } from "commander";
+import { readPresets } from "../tools/presets.js";
 import { workPath } from "./build/programs.js";
 import { fuzzHost } from "./host/run.js";
 import { HOST_TARGETS } from "./host/targets.js";
 import { coverage, fuzzCore, fuzzUpload, type Outcome, type Run, replayCore, soak, sumOf } from "./runs.js";
 import { CORE_TARGETS, type Scenarios, SOAKS } from "./scenarios.js";
+import type { Scenario } from "./script.js";
 
 interface Flags {
   seed: number;
@@ -12,6 +14,7 @@ interface Flags {
   packets?: number;
   quick?: boolean;
   sanitize?: boolean;
+  preset?: string;
   replay?: string;
   coverage?: boolean;
 }
@@ -48,23 +51,28 @@ function unknown(name: string, known: string[]): never {
 }
 
 /** A target's scenarios, or for `target/scenario` that one. */
-function scenariosOf(name: string): [string, Scenarios] {
+function scenariosOf(name: string, { preset }: Flags): [string, Scenarios] {
   const [target = "", only] = name.split("/");
   const scenarios = CORE_TARGETS[target] ?? unknown(`target ${target}`, TARGET_NAMES);
-  if (only === undefined) return [target, scenarios];
-  return [target, { [only]: scenarios[only] ?? unknown(`scenario ${only}`, Object.keys(scenarios)) }];
+  const chosen = (only === undefined ? Object.keys(scenarios) : [only]).map((each): [string, Scenario] => [
+    each,
+    { ...(scenarios[each] ?? unknown(`scenario ${each}`, Object.keys(scenarios))), ...(preset && { preset }) },
+  ]);
+  return [target, Object.fromEntries(chosen)];
 }
 
 async function fuzzOne(name: string, flags: Flags): Promise<Outcome> {
   const run = runOf(flags);
-  if (flags.replay) return replayCore(...scenariosOf(name), flags.replay, run.flavour);
+  if (flags.replay) return replayCore(...scenariosOf(name, flags), flags.replay, run.flavour);
   const divided = (divisor: number): Run => ({ ...run, count: Math.ceil(run.count / divisor) });
   if (name === "upload") return fuzzUpload(divided(UPLOAD_DIVISOR));
   const host = HOST_TARGETS[name];
-  return host ? fuzzHost(name, host, divided(HOST_DIVISOR)) : fuzzCore(...scenariosOf(name), run);
+  return host ? fuzzHost(name, host, divided(HOST_DIVISOR)) : fuzzCore(...scenariosOf(name, flags), run);
 }
 
 async function fuzzAll(names: string[], flags: Flags): Promise<void> {
+  const presets = [...readPresets().keys()];
+  if (flags.preset && !presets.includes(flags.preset)) unknown(`preset ${flags.preset}`, presets);
   if (flags.coverage) {
     const [edges, taken, unentered] = await coverage(CORE_TARGETS, runOf(flags).flavour);
     return console.log([`${taken} of ${edges} edges were taken. No run entered:`, ...unentered].join("\n  "));
@@ -103,6 +111,7 @@ const command = (name: string): Command =>
 command("fuzz")
   .argument("[targets...]", `default: all of ${TARGET_NAMES.join(", ")}`)
   .option("--inputs <count>", "for each target in the core; the others get fewer (default: 1e7)", wholeNumber)
+  .option("--preset <name>", "a built-in preset in place of each scenario's own; it must have what they use")
   .option("--replay <file>", "run what the last run left: corpus, or finding-N for one target/scenario")
   .option("--coverage", "print what the last run of every target reached")
   .action(fuzzAll);

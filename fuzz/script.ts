@@ -30,7 +30,7 @@ interface Options {
 /** Two ends and what they send. The fuzzer's inputs go to the target. */
 export interface Scenario extends Options {
   /** Default: full. */
-  preset?: "full" | "voice";
+  preset?: string;
   traffic?: Traffic;
   /** A soak of it is this many times as long as the others. */
   lengthFactor?: number;
