@@ -7,6 +7,8 @@
 #include "fuzz.h"
 
 enum { MOST_KEPT = 1 << 15, MOST_FINDINGS = 8, MESSAGE_BYTES = 200, ROUNDS = 192, THOROUGH_ONE_IN = 512 };
+/* A run gives up after this many, since each hang takes long. */
+enum { MOST_FAILURES = 100 };
 #define WORDS ((EDGE_COUNT / 64 + 1) * 8)
 
 uint64_t dice;
@@ -20,7 +22,7 @@ static uint32_t corpus_size;
 static jmp_buf on_failure;
 static int is_running;
 static char message[MESSAGE_BYTES], findings[MOST_FINDINGS][MESSAGE_BYTES];
-static int finding_count;
+static int finding_count, failure_count;
 
 void fail(const char *format, ...) {
   va_list arguments;
@@ -103,6 +105,7 @@ static void shorten(struct sequence *sequence, const char *finding) {
 }
 
 static void note_finding(struct sequence sequence, const char *folder) {
+  failure_count++;
   for (int index = 0; index < finding_count; index++) {
     if (strcmp(findings[index], message) == 0) return;
   }
@@ -135,10 +138,10 @@ static uint32_t rounds_for(const struct sequence *sequence) {
 int fuzz(uint64_t inputs, const char *folder) {
   uint64_t done = 0, sequences = 0;
   if (corpus_size == 0) fail("there are no seeds");
-  for (uint32_t index = 0; index < corpus_size; index++) {
+  for (uint32_t index = 0; index < corpus_size && failure_count < MOST_FAILURES; index++) {
     if (run(corpus[index], 0) == FAILED) note_finding(*corpus[index], folder);
   }
-  while (done < inputs) {
+  while (done < inputs && failure_count < MOST_FAILURES) {
     const struct sequence *parent = corpus[below(corpus_size)];
     for (uint32_t rounds = least(rounds_for(parent), 4 + inputs / 2048); rounds > 0 && done < inputs; rounds--) {
       struct sequence child = *parent;
