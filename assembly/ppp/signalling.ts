@@ -17,6 +17,7 @@ import {
   streamId,
   streamIndex,
 } from "../framing/qosppp/streams";
+import { Ipv4 } from "../wire/ipv4";
 import { beginPacket, nextIdentifier, Packet, queuePacket, sendPacket } from "./packet";
 
 const SETUP: u32 = 1;
@@ -97,6 +98,8 @@ function takeSetup(data: usize, size: u32): bool {
   if (index >= QOS_STREAMS || load8(data + FCS_BYTES) > FCS_SIZE || protocol == 0 || protocol > u32(Protocol.Ipv6))
     return false;
   if (templateSize != 0 && templateSize != headersSize(protocol)) return false;
+  // The header's checksum is computed over the length that it states.
+  if (templateSize != 0 && protocol == Protocol.Ipv4 && load8(data + TEMPLATE) != Ipv4.PLAIN) return false;
   const stream = receivedStream(index);
   stream.protocol = protocol;
   stream.fcsSize = u8(load8(data + FCS_BYTES));
