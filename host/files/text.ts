@@ -19,6 +19,6 @@ export function readTextFile(path: string, kind: string): string {
   });
   if (size > LONGEST_FILE) throw new InputError(`${path}: ${kind} is at most ${LONGEST_FILE} bytes`);
   const text = decodeText(bytes.subarray(0, size));
-  if (/[\0\ufffd]/.test(text)) throw new InputError(`${path}: ${kind} is text; save it as UTF-8`);
+  if (/[^\P{Cc}\t\n\r]|\ufffd/u.test(text)) throw new InputError(`${path}: ${kind} is plain text; save it as UTF-8`);
   return text;
 }

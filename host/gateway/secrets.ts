@@ -23,5 +23,9 @@ export function readSecrets(path: string): Credentials {
     if (key in secrets) throw new InputError(`${path}:${index + 1}: ${key} is given twice`);
     secrets[key] = value.replace(/^(["'])(.*)\1$/, "$2");
   }
+  // Either mistake would let any peer in without a word.
+  if (Object.keys(secrets).length === 0) throw new InputError(`${path}: the secrets file has no KEY = VALUE line`);
+  if (("peerName" in secrets || "peerSecret" in secrets) && !secrets.peerSecret)
+    throw new InputError(`${path}: to check the peer, peerSecret needs a value`);
   return secrets;
 }

@@ -89,6 +89,7 @@ function compareFile(path: string, options: CompareOptions): CompareReport {
     try {
       const report = loopback(path, linkFor(combination));
       if (index === 0) warnings = report.warnings;
+      if (index > 0 && report.packets.sent === 0) throw new InputError(report.warnings.join("; "));
       trials.set(trialOf(combination, report, voice), combination);
     } catch (error) {
       if (index === 0 || !(error instanceof InputError)) throw error;

@@ -1,5 +1,6 @@
+import { InputError } from "../../tools/errors.js";
 import type { Endpoint, EndpointOptions } from "../core/endpoint.js";
-import { Phase, Result, Setting, Status, TrafficClass } from "../generated/abi.js";
+import { Carrier, Phase, Result, Setting, Status, TrafficClass } from "../generated/abi.js";
 import { Driver } from "./driver.js";
 import { Line } from "./line.js";
 
@@ -38,6 +39,8 @@ export class Link extends Line {
 
   constructor({ baud, ...options }: LinkOptions = {}) {
     const driver = new Driver(options);
+    if (driver.endpoint.setting(Setting.Carrier) !== Carrier.Serial)
+      throw new InputError("this preset or carrier takes whole frames, which a serial line does not carry");
     super(driver, 0, baud);
     const further = driver.endpoint.setting(Setting.Lines) - 1;
     this.lines = [this, ...Array.from({ length: further }, (_, index) => new Line(driver, index + 1, baud))];

@@ -165,6 +165,8 @@ describe("bad input gets one line and exit 2", () => {
     ["a capture packed with zstd", /compressed with zstd/, "loopback", fileOf(hex("28b52ffd 00"))],
     ["a gateway without a port", /needs --port/, "gateway"],
     ["a gateway's address without its peer", /two IPv4 addresses/, "gateway", "--port", "p", "--address", "10.0.0.1"],
+    ["an empty secrets file", /no KEY = VALUE line/, "gateway", "--port", "p", "--secrets", fileOf()],
+    ["a gateway's preset without a serial line", /whole frames/, "gateway", "--port", "p", "--preset", "lowpan"],
     ["a simulated loss on a gateway", /belongs to the simulated line/, "gateway", "--port", "p", "--loss", "1%"],
     ["a mistyped command", /Did you mean loopback/, "lopback"],
   ]) {

@@ -52,7 +52,9 @@ test("any three packets in a row may be lost, and so may feedback", () => {
 
 test("the fast paths change no byte and no packet", () => {
   // The fast paths take only calm flows, so half of these are.
-  const calm = ONE_HEADER.filter((name) => !["sack", "generic", "eol", "odd options", "reconnect", "ecn"].includes(name));
+  const calm = ONE_HEADER.filter(
+    (name) => !["sack", "generic", "eol", "odd options", "reconnect", "ecn"].includes(name),
+  );
   check(150, (dice) => {
     const settings = { ...anySettings(dice), rohcMaxCid: 3, rohcRepeats: dice.pick(4, 4, 2, 1) };
     const channels = [undefined, small].map((core) => new Channel(settings, { core }));
