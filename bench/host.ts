@@ -56,6 +56,7 @@ function linkRate(core: CoreModule): string {
       for (const end of [near, far]) end.tick(n * CALL_GAP_MS);
       near.send(packet);
       if (far.receive(near.transmit()).length !== 1) throw new Error(`packet ${n} was lost`);
+      near.receive(far.transmit());
     }
   });
 }

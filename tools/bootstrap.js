@@ -36,7 +36,11 @@ function isInstalled() {
   );
 }
 
-if (!process.argv.includes("--installed") && !isInstalled()) run("npm", ["ci", "--include=dev", "--ignore-scripts"]);
+if (!process.argv.includes("--installed") && !isInstalled()) {
+  // The test runner depends on an old npm, which comes first on a script's PATH.
+  const npm = process.env.npm_execpath?.endsWith("npm-cli.js") ? [process.execPath, process.env.npm_execpath] : ["npm"];
+  run(npm[0] ?? "", [...npm.slice(1), "ci", "--include=dev", "--ignore-scripts"]);
+}
 
 const hash = createHash("sha256").update(process.env.THINLINK_PREBUILD ?? "");
 for (const file of SOURCES.flatMap(filesUnder)) hash.update(file).update(textOf(file));

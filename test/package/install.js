@@ -13,11 +13,14 @@ async function run(cwd, command, ...args) {
   return stdout;
 }
 
+/** The npm that runs this script, not the old one that the test runner puts on the PATH. */
+const NPM = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ["npm"];
+
 async function assertWorks(source) {
   const folder = scratch("project");
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  await run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
+  await run(folder, ...NPM, "install", "--prefer-offline", "--no-audit", "--no-fund", source);
   const thinlink = (...args) => run(folder, join(folder, "node_modules/.bin/thinlink"), ...args);
 
   assert.equal(JSON.parse(await thinlink("loopback", sample("coap-v6"), "--json")).packets.delivered, 300);
@@ -32,7 +35,7 @@ describe("the package works when installed", { concurrency: 2 }, () => {
   test("from npm pack", async () => {
     const folder = scratch("packed");
     mkdirSync(folder);
-    const name = await run(ROOT, "npm", "pack", "--silent", "--pack-destination", folder);
+    const name = await run(ROOT, ...NPM, "pack", "--silent", "--pack-destination", folder);
     await assertWorks(join(folder, name.trim()));
   });
 
