@@ -23,7 +23,7 @@ async function assertWorks(source) {
   await run(folder, ...NPM, "install", "--prefer-offline", "--no-audit", "--no-fund", source);
   const thinlink = (...args) => run(folder, join(folder, "node_modules/.bin/thinlink"), ...args);
 
-  assert.equal(JSON.parse(await thinlink("loopback", sample("coap-v6"), "--json")).packets.delivered, 300);
+  assert.equal(JSON.parse(await thinlink("loopback", sample("coap-v6"), "--json")).packets.delivered, 500);
   writeFileSync(join(folder, "example.js"), readFileSync(join(ROOT, "README.md"), "utf8").match(/```js\n(.*?)```/s)[1]);
   assert.equal(await run(folder, process.execPath, "example.js"), 'received "hi"\n');
   // A preset of the user's own needs the core's sources and the compiler.
