@@ -16,7 +16,7 @@ import type { ByteSource } from "./source.js";
 const MAGIC = 0x1f8b;
 /** The largest window, with a gzip wrapper. */
 const GZIP_WINDOW_BITS = 15 + 16;
-const PACKED_BYTES = 1 << 14;
+const PACKED_BYTES = 1 << 12;
 
 export function isGzip(start: Buffer): boolean {
   return start.length >= 2 && start.readUInt16BE(0) === MAGIC;

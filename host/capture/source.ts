@@ -1,6 +1,7 @@
 import type { Fill } from "./input.js";
 
-const CHUNK_BYTES = 1 << 16;
+/** A larger chunk outlives the young generation, and waits for a full collection to be freed. */
+const CHUNK_BYTES = 1 << 13;
 
 /** Bytes read in order, a chunk at a time. */
 export class ByteSource {

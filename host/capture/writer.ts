@@ -4,7 +4,7 @@ import { pcapHeader, pcapRecordHeader } from "./pcap.js";
 
 export { checkDistinct } from "../files/output.js";
 
-const BATCH_BYTES = 1 << 16;
+const BATCH_BYTES = 1 << 13;
 
 /** A pcap file that appears under its name only once it is whole. */
 export class PcapWriter {
