@@ -8,7 +8,8 @@ export interface Instrumented {
 }
 
 const FUNCTION = /^(static \w+ w2c_core_(\w+)\([^)]*\) \{\n)([\s\S]*?^\}$)/gm;
-const BRANCH = /^ *(?:(var_[BL]\w+:;?)|if \(.*\) \{(goto \w+;\})?|\} else \{)$/gm;
+const BRANCH = /^ *(?:var_[BL]\w+:[; ]?|if \(.*\) \{(?:goto \w+;\})?|\} else \{)$/gm;
+const LOOP = /^ *var_L/;
 
 /** One copy of each function, and none of the library's hints to make them small. */
 function withoutHints(library: string): string {
@@ -28,11 +29,9 @@ export function instrument(hinted: string): Instrumented {
     const edge = (): string => ` EDGE(${owners.push(name) - 1});`;
     const entry = edge();
     // Only a loop can hang, since the core has no recursion that an input controls.
-    const counted = body.replace(
-      BRANCH,
-      (line) => `${line}${line.includes("var_L") && !line.includes("if") ? "; LAP();" : ""}${edge()}`,
-    );
+    const counted = body.replace(BRANCH, (line) => `${line}${LOOP.test(line) ? "LAP();" : ""}${edge()}`);
     return `${head}${entry}\n${counted}`;
   });
+  if (!core.includes("LAP();")) throw new Error("no loop was found in the C library, so no hang would be");
   return { code: `${library.slice(0, start)}#include "accesses.h"\n${core}`, owners };
 }
