@@ -30,16 +30,19 @@ static void check_delivery(int side, const uint8_t *packet, uint32_t size) {
   in_flight = NULL;
 }
 
-static uint32_t unconfirmed(int side) { return tl_read_counter(LINK(side), TL_COUNTER_DROP_ROHC_UNCONFIRMED); }
+static uint32_t doubts_of(int side) {
+  return tl_read_counter(LINK(side), TL_COUNTER_DROP_ROHC_UNCONFIRMED) +
+         tl_read_counter(LINK(side), TL_COUNTER_DROP_ROHC_BAD_CRC);
+}
 
 static void run_round_trip(const struct step *step) {
-  const uint32_t doubts = unconfirmed(!step->side);
+  const uint32_t doubts = doubts_of(!step->side);
   if (step->kind == STEP_TICK) pair_wait(least(step->number, 200000));
   in_flight = step->kind == STEP_SEND ? step : NULL;
   if (in_flight && !pair_apply(step->side, step)) in_flight = NULL;
   pair_settle();
   /* After a jump in the sequence number, ROHC takes a wrong checksum for a sign of its own mistake. */
-  if (in_flight && (unconfirmed(!step->side) == doubts || has_right_checksums(step->bytes, step->size)))
+  if (in_flight && (doubts_of(!step->side) == doubts || has_right_checksums(step->bytes, step->size)))
     fail("a packet is lost on a clean line");
 }
 

@@ -24,6 +24,7 @@ static int deliver(int side) {
 static void give_bytes(int side, const struct step *step, const uint8_t *bytes, uint32_t size) {
   for (uint32_t done = 0; done < size;) {
     const uint32_t share = step->cut ? least(step->cut, size - done) : size - done;
+    REFUEL();
     const int32_t taken = tl_receive(LINK(side), step->number % scenario.lines, bytes + done, share);
     if (taken < 0) fail("receive gives %d", taken);
     if (!deliver(side) && taken == 0) fail("receive takes nothing, and there is nothing to deliver");

@@ -21,9 +21,10 @@ struct end {
   const tl_link *base;
 };
 
-/* Loops that the core may still go round before the input counts as a hang. */
+/* Loops that the core may still go round before the input counts as a hang. A bundle that
+ * releases thousands of waiting fragments at once takes millions. */
 extern int32_t laps_left;
-#define REFUEL() (laps_left = 2000000)
+#define REFUEL() (laps_left = 50000000)
 
 void watch_slowly(tl_link *link, uint64_t at, uint32_t size, int is_store);
 __attribute__((noreturn)) void out_of_laps(void);
