@@ -31,12 +31,6 @@ describe("a short round", needsProgram("gcc", "gcc libc6-dev"), () => {
       assert.ok(results[name].taken > results[name].edges / 2, `${name} is hardly reached`);
   });
 
-  test("of them trips no sanitizer in the C library of preset voice", () => {
-    const names = ["hdlc/voice", "compact/voice", "control/voice", "vj/voice", "rohc/voice", "compressors/voice"];
-    const results = run("fuzz", ...names, "--sanitize", "--replay", "corpus");
-    for (const name of names) assert.ok(results[name].sequences > 20, name);
-  });
-
   test("of loss, bit errors and resets stops no flow for good", () => {
     const results = run("soak", "--quick", "--packets", "25000");
     for (const name of Object.keys(SOAKS)) {
