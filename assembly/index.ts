@@ -1,5 +1,5 @@
 // The core's exports. The build reads their names, types and comments to make the C header and the
-// host's bindings. Those marked @buffer trade in addresses, and are wrapped by hand in both.
+// host's bindings. Those marked @buffer trade in addresses, and have wrappers of their own in both.
 import {
   ABI_VERSION,
   Alternative,

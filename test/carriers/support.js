@@ -1,4 +1,4 @@
-// Peers that are played by hand, with messages built from the RFCs and no code of the core's.
+// Peers that tests play, with messages built from the RFCs and no code of the core's.
 import assert from "node:assert/strict";
 import { Endpoint, FramePath, Status } from "../../dist/host/index.js";
 import { join, u16, u32 } from "../support/packets.js";

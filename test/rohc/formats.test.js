@@ -1,4 +1,4 @@
-// Packets put together by hand from the figures of the RFCs, for forms that no peer's stream has.
+// Packets put together from the figures of the RFCs, for forms that no peer's stream has.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { Counter, Protocol, Result, RohcMode, Signal, Status } from "../../dist/host/index.js";

@@ -54,7 +54,7 @@ export class Hop {
     return this.receiver.decompress(compressed).packets.map(hexOf);
   }
 
-  /** Checks that bytes written by hand yield a packet. */
+  /** Checks that bytes that a test wrote yield a packet. */
   expect(protocol, bytes, packet) {
     assert.deepEqual(this.decompress({ protocol, bytes }), [hexOf(packet)]);
   }

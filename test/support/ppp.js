@@ -1,4 +1,4 @@
-// A PPP peer that a test scripts by hand. Its framing is written from RFC 1662, not shared with the core.
+// A PPP peer that a test scripts. Its framing is written from RFC 1662, not shared with the core.
 import { Endpoint } from "../../dist/host/index.js";
 import { crc, join, u16 } from "./packets.js";
 

@@ -18,7 +18,7 @@ export interface Export {
   doc: string;
   parameters: { name: string; type: string }[];
   returns: string;
-  /** It trades in addresses of linear memory, so C and the host wrap it by hand. */
+  /** It trades in addresses of linear memory, so C and the host each have a wrapper for it. */
   isWrapped: boolean;
 }
 
