@@ -1,7 +1,7 @@
 // Inputs that the fuzzer found, each cut down to what matters.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Framing } from "../../dist/host/index.js";
+import { Framing, RohcMode } from "../../dist/host/index.js";
 import { Channel } from "../support/codecs.js";
 import { hex, ipv4, ipv6, join, raw } from "../support/packets.js";
 import { ScriptedPeer } from "../support/ppp.js";
@@ -21,4 +21,16 @@ test("QOSPPP refuses a stream whose IPv4 template states another header length",
     return peer.sendFrame(0xe1, hex("0001 abcd")).length;
   };
   assert.deepEqual([0x44, 0x4f, 0x45].map(deliveredWith), [0, 0, 1]);
+});
+
+test("ROHC's uncompressed profile reaches a peer that restarted after its ACK", () => {
+  const settings = { rohcProfiles: 0, rohcMode: RohcMode.Optimistic };
+  const channel = new Channel(settings);
+  const packet = ipv4({}, raw(253, hex("00112233"))).build();
+  const sent = Array.from({ length: 8 }, () => channel.carry(packet));
+  assert.ok(sent[0].length > sent[7].length);
+
+  channel.receiver = new Channel({ ...settings, rohcMode: RohcMode.Unidirectional }).receiver;
+  const seconds = Array.from({ length: 60 }, () => channel.decompress(channel.compress(packet, 1000)));
+  assert.deepEqual([seconds[0], seconds[59]], [[], [packet]]);
 });

@@ -85,13 +85,15 @@ function takeOptions(context: Context): void {
   }
 }
 
-/** RFC 5795 section 5.4.5. */
+/**
+ * RFC 5795 section 5.4.5. An ACK ends the first IR packets but not the periodic ones: the profile
+ * has no NACK with which a decompressor that lost its context could ask for another.
+ */
 function takeUncompressedFeedback(context: Context): void {
   if (feedback.ackType != AckType.Ack) {
     resendContext(context);
     return;
   }
-  context.flow.mode = u8(RohcMode.Optimistic);
   context.needsAck = false;
   context.window.restart(0);
 }
