@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Framing, RohcMode } from "../../dist/host/index.js";
 import { Channel } from "../support/codecs.js";
-import { hex, ipv4, ipv6, join, raw } from "../support/packets.js";
+import { hex, ipv4, ipv6, join, raw, rtp, udp } from "../support/packets.js";
 import { ScriptedPeer } from "../support/ppp.js";
 
 test("ROHC carries an AH header whose length field is 0 as payload", () => {
@@ -33,4 +33,20 @@ test("ROHC's uncompressed profile reaches a peer that restarted after its ACK", 
   channel.receiver = new Channel({ ...settings, rohcMode: RohcMode.Unidirectional }).receiver;
   const seconds = Array.from({ length: 60 }, () => channel.decompress(channel.compress(packet, 1000)));
   assert.deepEqual([seconds[0], seconds[59]], [[], [packet]]);
+});
+
+test("ROHC loses nothing when a call jumps with a wrong checksum on its way into R-mode", () => {
+  for (const jump of [-9, 9, 300]) {
+    const channel = new Channel({ rohcMode: RohcMode.Reliable });
+    const packet = (sn, sum) => ipv4({ id: sn }, udp({ sum }, rtp({ sn, ts: sn * 160 }, hex("00112233")))).build();
+    for (const each of [
+      packet(1000),
+      packet(1000 + jump, "wrong"),
+      packet(1001 + jump, "wrong"),
+      packet(1002 + jump),
+    ]) {
+      assert.deepEqual(channel.decompress(channel.compress(each)), [each]);
+      channel.feedBack();
+    }
+  }
 });

@@ -37,6 +37,11 @@ export function refreshDue(context: Context, packets: u32, mayUseIr: bool): u32 
   return isDue(packets - context.dynamicPacket, context.dynamicAt, DYNAMIC_REFRESHES_PER_IR) ? Stale.DYNAMIC : 0;
 }
 
+/** Until it has acknowledged the change to R-mode, the decompressor may still doubt as in the mode before. */
+function needsNoProof(context: Context): bool {
+  return context.flow.mode == RohcMode.Reliable && !context.isChangingMode;
+}
+
 /**
  * A pause or a jump before the compressor looks like an outage to the decompressor, which then
  * wants proof (see decompressor/repair.ts). A 7-bit CRC gives it for a pause. For a jump the checksum
@@ -45,7 +50,7 @@ export function refreshDue(context: Context, packets: u32, mayUseIr: bool): u32 
 export function provideProof(context: Context): void {
   const flow = context.flow;
   const window = context.window;
-  if (flow.mode == RohcMode.Reliable) return;
+  if (needsNoProof(context)) return;
   if (Observed.isLate && flow.dependsOnSn) window.markStale(Stale.PAUSE);
   if (!(window.pending & Stale.SN_JUMP)) return;
   const isDoubtful = context.hasSoundChecksum ? !Header.checksumHolds(flow) : (window.pending & Stale.PAUSE) != 0;
@@ -54,7 +59,7 @@ export function provideProof(context: Context): void {
 
 /** No checksum covers the IP-ID, so across a jump of the sequence number a new offset is sent whole. */
 export function idProof(context: Context): u32 {
-  if (!(context.window.pending & Stale.SN_JUMP) || context.flow.mode == RohcMode.Reliable) return 0;
+  if (!(context.window.pending & Stale.SN_JUMP) || needsNoProof(context)) return 0;
   return Stale.atLevel(0, Stale.WHOLE_ID) | Stale.atLevel(1, Stale.WHOLE_ID);
 }
 
