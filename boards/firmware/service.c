@@ -134,9 +134,11 @@ void service_next(void) {
   }
   /* A line that echoes would otherwise have the board answer its own replies. */
   if ((request.kind & REPLY) || !(bytes = read_rest())) return;
-  if (request.tag == 0 || request.tag != last_tag || request.kind == REQUEST_HELLO) {
-    last_result = is_step() ? bench_step(&request, bytes) : run(bytes);
-  }
+  const int is_repeat = request.tag != 0 && request.tag == last_tag && request.kind != REQUEST_HELLO;
+  const int32_t result = is_repeat ? last_result : is_step() ? bench_step(&request, bytes) : run(bytes);
+  /* A script's steps have no tag. They must not hide that the request which began it comes again. */
+  if (request.tag == 0) return;
+  last_result = result;
   last_tag = request.tag;
-  if (request.tag != 0) reply();
+  reply();
 }

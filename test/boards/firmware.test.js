@@ -189,3 +189,15 @@ describe("the micro:bit's firmware", needsBoard("microbit"), () => {
     );
   });
 });
+
+test("a repeated request runs once, though steps have run in between", needsBoard("mps2-an386"), async (t) => {
+  const board = await startBoard("mps2-an386", { preset: "voice" });
+  t.after(board.stop);
+  const device = await connected(t, board);
+  await device.configure(1);
+  // Reading this fact clears it.
+  const reading = encodeRequest({ kind: Kind.Fact, a: Fact.OutputCrc }, 200);
+  const steps = [{ kind: Kind.StartCodec }, { kind: Kind.Compress, bytes: ipv4({}, udp({}, hex("0011"))).build() }];
+  device.write(join(reading, ...steps.map((step) => encodeRequest(step, 0)), reading));
+  assert.notEqual(await device.fact(Fact.OutputCrc), 0);
+});
