@@ -126,7 +126,11 @@ static uint32_t add_upload(struct sequence *sequence, uint32_t size, uint8_t fir
 static void upload_good_blob(void) {
   static struct sequence upload;
   static uint32_t crc;
-  if (upload.count == 0) crc = add_upload(&upload, 9, 2);
+  if (upload.count == 0) {
+    /* The host greets first, so no tag of an earlier session passes for a repeat. */
+    add_request(&upload, (struct request){REQUEST_HELLO, 255, 0, 0, 0}, NULL);
+    crc = add_upload(&upload, 9, 2);
+  }
   state.was_opened = 0;
   for (uint32_t index = 0; index < upload.count; index++) give(upload.steps + index);
   if (upload_fact(FACT_CORE_CRC) != crc) fail("a good blob is not taken");
