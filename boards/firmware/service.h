@@ -12,7 +12,7 @@
 
 struct request {
   uint8_t kind;
-  /* 0 wants no reply. One that repeats the last tag but for 0 is answered again, and not run again. */
+  /* 0 wants no reply. A request with the last answered tag is answered again, but not run again. */
   uint8_t tag;
   uint16_t size;
   uint32_t a, b;

@@ -9,7 +9,7 @@ import { PROGRESS } from "../../dist/host/capture/progress.js";
 import { boardLoopback, buildFirmware, Link, Status, startBoard } from "../../dist/host/index.js";
 import { closePort, openPort } from "../../dist/host/serial/port.js";
 import { readIp, sample, scratch, writeCapture } from "../support/files.js";
-import { call, checksum, hex, ipv4, join, raw, u16, u32, udp } from "../support/packets.js";
+import { call, callPacket, checksum, hex, ipv4, join, raw, u16, u32, udp } from "../support/packets.js";
 import { Dice } from "../support/random.js";
 import { connected, needsBoard, PATIENT, run, started } from "./support.js";
 
@@ -197,7 +197,7 @@ test("a repeated request runs once, though steps have run in between", needsBoar
   await device.configure(1);
   // Reading this fact clears it.
   const reading = encodeRequest({ kind: Kind.Fact, a: Fact.OutputCrc }, 200);
-  const steps = [{ kind: Kind.StartCodec }, { kind: Kind.Compress, bytes: ipv4({}, udp({}, hex("0011"))).build() }];
+  const steps = [{ kind: Kind.StartCodec }, { kind: Kind.Compress, bytes: callPacket(0) }];
   device.write(join(reading, ...steps.map((step) => encodeRequest(step, 0)), reading));
   assert.notEqual(await device.fact(Fact.OutputCrc), 0);
 });

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Framing, RohcMode } from "../../dist/host/index.js";
 import { Channel } from "../support/codecs.js";
-import { hex, ipv4, ipv6, join, raw, rtp, udp } from "../support/packets.js";
+import { callPacket, hex, ipv4, ipv6, join, raw } from "../support/packets.js";
 import { ScriptedPeer } from "../support/ppp.js";
 
 test("ROHC carries an AH header whose length field is 0 as payload", () => {
@@ -38,13 +38,8 @@ test("ROHC's uncompressed profile reaches a peer that restarted after its ACK", 
 test("ROHC loses nothing when a call jumps with a wrong checksum on its way into R-mode", () => {
   for (const jump of [-9, 9, 300]) {
     const channel = new Channel({ rohcMode: RohcMode.Reliable });
-    const packet = (sn, sum) => ipv4({ id: sn }, udp({ sum }, rtp({ sn, ts: sn * 160 }, hex("00112233")))).build();
-    for (const each of [
-      packet(1000),
-      packet(1000 + jump, "wrong"),
-      packet(1001 + jump, "wrong"),
-      packet(1002 + jump),
-    ]) {
+    const jumped = [jump, jump + 1].map((n) => callPacket(20 + n, { sum: "wrong" }));
+    for (const each of [callPacket(20), ...jumped, callPacket(22 + jump)]) {
       assert.deepEqual(channel.decompress(channel.compress(each)), [each]);
       channel.feedBack();
     }

@@ -127,7 +127,7 @@ static void upload_good_blob(void) {
   static struct sequence upload;
   static uint32_t crc;
   if (upload.count == 0) {
-    /* The host greets first, so no tag of an earlier session passes for a repeat. */
+    /* The host greets first, so no tag from before passes for a repeat. */
     add_request(&upload, (struct request){REQUEST_HELLO, 255, 0, 0, 0}, NULL);
     crc = add_upload(&upload, 9, 2);
   }
